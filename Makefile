@@ -1,0 +1,55 @@
+# Everything is built under $(BUILD); the programs land in $(BUILD)/bin.
+# The targets beyond building are in scripts/mk/, one file per subject.
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+VERSION := $(shell sed -n 's/^\#define ML_VERSION "\(.*\)"/\1/p' lib/include/multilin/core.h)
+
+# Debian keeps each threading flavour of OpenBLAS in its own directory. The OpenMP one shares its
+# threads with ours, where the pthread one would compete with them for the cores.
+OPENBLAS_DIR ?= $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/openblas-openmp)
+OPENBLAS_LIBS := $(foreach d,$(OPENBLAS_DIR),-L$d -Wl,-rpath,$d) -lopenblas
+
+ML_CPPFLAGS := -D_GNU_SOURCE -DHAVE_INLINE -DGSL_RANGE_CHECK_OFF -Ilib/include -Ilib -Icmd
+ML_CFLAGS := -std=c11 -fopenmp -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wconversion -Wshadow
+# OpenBLAS comes before GSL's own slow CBLAS in the search for symbols.
+ML_LIBS := -lgsl $(OPENBLAS_LIBS) -lcsv -ldeflate -lz -fopenmp -lm
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
+LIBRARY := $(BUILD)/libmultilin.a
+CLI_LIBRARY := $(BUILD)/libcli.a
+PROGRAM_NAMES := $(basename $(notdir $(wildcard cmd/*.c)))
+PROGRAMS := $(PROGRAM_NAMES:%=$(BUILD)/bin/%)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(PROGRAM_LIBS) $(ML_LIBS) $(LDLIBS)
+
+.PHONY: all clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SECONDEXPANSION:
+MAKEFLAGS += --no-print-directory
+# V=1 shows the commands in full.
+SHOW = $(if $(V),,@echo '  $1 $@';)
+
+all: $(LIBRARY) $(PROGRAMS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(call SHOW,CC)$(CC) $(ML_CPPFLAGS) $(CPPFLAGS) $(ML_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(LIBRARY): $(call objects,lib/*/*.c)
+$(CLI_LIBRARY): $(call objects,cmd/cli/*.c)
+$(LIBRARY) $(CLI_LIBRARY):
+	$(call SHOW,AR)rm -f $@ && $(AR) rcs $@ $^
+
+# A program is cmd/NAME.c and, where it has several parts, cmd/NAME/*.c.
+$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,cmd/$$*.c cmd/$$*/*.c) $(CLI_LIBRARY) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SHOW,LD)$(LINK)
+
+$(BUILD)/bin/tensor-cat: PROGRAM_LIBS = -lmatio
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard scripts/mk/*.mk))
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*.d)

@@ -1,0 +1,32 @@
+# make test       install what is missing, then run every test
+# make check      the same tests, installing nothing
+# make sanitize   the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+
+JOBS ?= $(shell nproc)
+UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/test/%,$(wildcard test/unit/*.c))
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+.PHONY: test check sanitize
+
+$(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(call objects,test/unit/support/*.c) \
+		$(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SHOW,LD)$(LINK)
+
+$(UNIT_TESTS): PROGRAM_LIBS += -lcmocka
+
+test:
+	@scripts/deps build test
+	@$(MAKE) -j$(JOBS) check
+
+check: all $(UNIT_TESTS)
+	@set -e; for unit in $(UNIT_TESTS); do $$unit; done
+	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test
+
+# Tests tagged "unsanitized" cap the address space or build their own programs. A finding exits
+# with 99, which no test can mistake for one of the programs' own exit codes.
+sanitize:
+	@scripts/deps build test
+	@ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99 \
+		$(MAKE) -j$(JOBS) check BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' \
+		BATS_FLAGS="--filter-tags '!unsanitized'"
