@@ -1,0 +1,24 @@
+/* A program's result. Values are not copied, so they must last until cli_finish(). */
+#ifndef CLI_OUTPUT_H
+#define CLI_OUTPUT_H
+
+#include "io/bundle.h"
+
+void cli_put(const ml_entry *entry);
+void cli_put_number(const char *name, double value);
+void cli_put_count(const char *name, size_t value);
+void cli_put_text(const char *name, const char *text);
+void cli_put_texts(const char *name, const char *const *texts, size_t count);
+void cli_put_vector(const char *name, const gsl_vector *v);
+void cli_put_matrix(const char *name, const gsl_matrix *A);
+void cli_put_tensor(const char *name, const ml_tensor *tensor);
+void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *column_names);
+
+/* Writes the entry `status`. Anything but ML_CONVERGED makes the exit status 1. */
+void cli_put_status(ml_stop stop);
+
+/* Writes the result as --format, --output, --only, --keep and --timing ask, and returns the exit
+ * status. Free the library's result after it. */
+int cli_finish(void);
+
+#endif
