@@ -1,19 +1,40 @@
-/* The bundle: the named entries that flow between the programs. */
+/* What the readers, the writers and the programs need to know of entries. */
 #ifndef ML_IO_BUNDLE_H
 #define ML_IO_BUNDLE_H
 
+#include <multilin/bundle.h>
+
 #include "core/work.h"
 
-typedef enum { ML_NUMBER, ML_TEXT, ML_TEXT_LIST, ML_ARRAY, ML_TABLE } ml_entry_kind;
+enum {
+    ML_STREAM_VERSION = 1,
+    ML_MAX_ENTRIES = 10000,
+    ML_MAX_NAME = 255,    /* bytes */
+    ML_MAX_FIELD = 65536, /* bytes of a text, a cell or an .npy header */
+};
 
-/* An entry only points to its name, values and texts. */
-typedef struct {
-    const char *name; /* NULL for an array that arrived without one */
-    ml_entry_kind kind;
-    ml_tensor values;         /* of order 0 for a number, 2 for a table */
-    const char *const *texts; /* the text, the list, or a table's column names; UTF-8 */
-    size_t text_count;
-    const char *source; /* the file it was read from, for messages; or NULL */
-} ml_entry;
+/* In npz, the column names of the table T are the member T_columns. */
+#define ML_COLUMNS_SUFFIX "_columns"
+
+static inline bool ml_has_values(const ml_entry *entry)
+{
+    return entry->kind != ML_TEXT && entry->kind != ML_TEXT_LIST;
+}
+
+/* Whether the byte may stand at this position of a name, which every format carries unquoted. */
+bool ml_fits_name(char byte, size_t position);
+bool ml_is_name(const char *name);
+
+/* "labels1" for mode 0: the entry that holds the labels of a mode. */
+const char *ml_labels_name(size_t mode);
+bool ml_is_labels_name(const char *name);
+
+bool ml_same_shape(const ml_tensor *a, const ml_tensor *b);
+
+/* Whether two entries hold the same, bit for bit, whatever their names. */
+bool ml_same_content(const ml_entry *a, const ml_entry *b);
+
+/* "a 5x3 matrix", "a list of 4 texts" */
+ml_short_text ml_entry_text(const ml_entry *entry);
 
 #endif

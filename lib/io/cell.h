@@ -1,0 +1,24 @@
+/* What the text of one cell means, as people and spreadsheets write it. */
+#ifndef ML_IO_CELL_H
+#define ML_IO_CELL_H
+
+#include "io/decimal.h"
+
+typedef enum { ML_CELL_EMPTY, ML_CELL_MISSING, ML_CELL_NUMBER, ML_CELL_TEXT } ml_cell_kind;
+
+typedef struct {
+    ml_cell_kind kind;
+    double value;  /* NaN unless it is a number */
+    char mark;     /* the decimal mark that it shows, or 0 */
+    bool doubtful; /* as in 1,234 the mark could be one that groups thousands */
+} ml_cell;
+
+/* `decimal` is the mark that the user has stated, or 0. */
+ml_cell ml_read_cell(ml_powers *powers, const char *text, char decimal);
+
+/* An apostrophe in front keeps a text from being taken for a formula, a comment or, among numbers,
+ * a number. Such a text with apostrophes of its own gets one more, so reading can undo it. */
+bool ml_needs_guard(const char *text, bool among_numbers);
+const char *ml_unguarded(const char *text);
+
+#endif

@@ -1,0 +1,225 @@
+/* From the first rows of a table: which are titles, header and data, and what the columns hold. */
+#include <string.h>
+#include <strings.h>
+
+#include "io/survey.h"
+
+typedef struct {
+    const ml_row_profile *first, *end;
+} row_range;
+
+/* The columns that hold mostly text in the later rows that have numbers, which are surely data. */
+static uint64_t find_text_columns(row_range rows)
+{
+    long balance[ML_MASK_COLUMNS] = {0};
+    long numeric = 0;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
+        numeric += row->numbers > 0;
+    long early = numeric / 2;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
+        if (row->numbers == 0 || early-- > 0)
+            continue;
+        for (size_t j = 0; j < ml_min(row->width, ML_MASK_COLUMNS); j++)
+            balance[j] += (long)(row->text_mask >> j & 1) - (long)(row->number_mask >> j & 1);
+    }
+    uint64_t columns = 0, numbers_only = 0;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
+        numbers_only |= row->texts == 0 ? row->number_mask : 0;
+    for (size_t j = 0; j < ML_MASK_COLUMNS; j++)
+        columns |= balance[j] > 0 ? ml_column_bit(j) : 0;
+    /* Under a row of numbers alone, text is a slip, except as a label under an empty corner. */
+    return columns & ~numbers_only;
+}
+
+/* A row that starts with a number is data even if it is faulty, so that the fault is reported. */
+static bool is_data(const ml_row_profile *row, uint64_t text_columns, size_t width)
+{
+    if (row->texts == 0)
+        return true;
+    if (row->numbers == 0)
+        return text_columns && row->text_mask == text_columns && row->fields >= width &&
+               row->texts < width;
+    if (row->fields < width)
+        return false;
+    return (row->text_mask & ~text_columns) == 0 ||
+           row->numbers > row->texts + (row->text_mask & 1) * width || (row->number_mask & 1);
+}
+
+static bool first_column_monotonic(row_range rows)
+{
+    bool rising = true, falling = true;
+    for (const ml_row_profile *row = rows.first; row + 1 < rows.end; row++) {
+        rising &= row[1].first > row->first;
+        falling &= row[1].first < row->first;
+    }
+    return rising || falling;
+}
+
+/* Whether a first row that looks like data holds the values of an axis, or pandas' numbers. */
+static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_columns)
+{
+    const ml_row_profile *top = rows.first++;
+    if (rows.first == rows.end || top->numbers == 0)
+        return false;
+    bool whole = top->numbers + 1 == top->width;
+    if (top->first_empty && whole && (text_columns & 1))
+        return true;
+    if (top->first_empty && whole && top->monotonic && first_column_monotonic(rows)) {
+        if (top->counting ? rows.first->first == 0 : top->width > 3 && rows.end - rows.first > 1)
+            return true;
+        ml_refuse(reader, top->line,
+                  "this row starts with an empty cell, so it may be a header "
+                  "over row labels or data with a missing value; give --header yes or --header no");
+    }
+    bool fractions = top->counting && top->decimals == 0 && top->numbers > 1;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
+        fractions &= row->decimals == row->numbers;
+    if (fractions && top->numbers == top->width && reader->options->shape.order == 0)
+        ml_refuse(reader, top->line,
+                  "this row counts 0, 1, ... as the header that pandas writes "
+                  "does; give --header yes or --header no");
+    return false;
+}
+
+/* The row of names above the data, or NULL. Units may stand between them. */
+static const ml_row_profile *find_header(row_range above, size_t width)
+{
+    if (above.first == above.end)
+        return NULL;
+    const ml_row_profile *row = above.end - 1;
+    bool unit_like = row->bracketed || row->texts + row->first_empty < row->width ||
+                     (row->width > 2 && row->hashes[1] == row->hashes[2]);
+    if (row > above.first && row->numbers == 0 && unit_like && row[-1].texts == width)
+        row--;
+    bool complete = row->width >= width && (width > 1 || row->width == 1);
+    bool lacks_corner = row->fields + 1 == width && row->fields == row->width && !row->first_empty;
+    return complete || lacks_corner || (row->width > 1 && row->fields >= width) ? row : NULL;
+}
+
+/* How many of the first columns have a value twice, as the indices of a list of cells do. */
+static size_t repeating_columns(row_range rows, size_t columns)
+{
+    size_t count = 0;
+    for (size_t j = 0; j < columns; j++) {
+        bool repeats = false;
+        for (const ml_row_profile *a = rows.first; a < rows.end && !repeats; a++)
+            for (const ml_row_profile *b = rows.first; b < a; b++)
+                repeats |= a->hashes[j] == b->hashes[j];
+        count += repeats;
+    }
+    return count;
+}
+
+static ml_layout find_layout(ml_reader *reader, char separator, row_range rows,
+                             const ml_row_profile *header, const ml_table_plan *plan)
+{
+    const ml_read_options *options = reader->options;
+    const char *extension = strrchr(reader->name, '.');
+    if (extension && strcasecmp(extension, ".tns") == 0 && !header)
+        return ML_LAYOUT_TNS;
+    size_t order = (header ? header->width + plan->header_short : rows.first->width) - 1;
+    if (order < 1 || order > ML_MAX_ORDER)
+        return ML_LAYOUT_TABLE;
+    bool indexed = header && (header->first_empty || plan->header_short);
+    size_t repeating = repeating_columns(rows, order);
+    order -= indexed;
+    uint64_t keys = (ml_column_bit(order) - 1) << indexed;
+    if (header && ((header->names_indices && (header->ends_with_value || order > 2)) ||
+                   (header->ends_with_value && order > 1 && 2 * repeating > order)))
+        return ML_LAYOUT_LONG;
+    if (order < 3 || options->shape.order > 0 || plan->text_columns >> (order + indexed))
+        return ML_LAYOUT_TABLE;
+
+    bool indices = true, decimals = false, gridded = 2 * repeating > order;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
+        indices &= (row->index_mask & keys) == keys && row->width == order + indexed + 1;
+        decimals |= row->decimals > 0;
+    }
+    if (!header && indices && (separator == ' ' || separator == '\t') &&
+        (options->tensor_wanted ? decimals || gridded : decimals && gridded)) {
+        if (!options->tensor_wanted)
+            ml_remark(reader, 0,
+                      "read as a coordinate file; give --layout table if it is a matrix");
+        return ML_LAYOUT_TNS;
+    }
+    bool worded = (plan->text_columns & keys) == keys;
+    bool keyed = header ? header->numbers == 0 : indices || plan->text_columns;
+    return gridded && (worded || (options->tensor_wanted && keyed)) ? ML_LAYOUT_LONG
+                                                                    : ML_LAYOUT_TABLE;
+}
+
+/* Two whole numbers on each line may be one number with a decimal comma. */
+static void check_torn_column(ml_reader *reader, row_range rows, const ml_row_profile *above)
+{
+    bool pairs = true, torn = above && above->fields == 1 && !first_column_monotonic(rows);
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
+        pairs &= row->fields <= 2 && row->numbers == row->fields && !(row->decimals > 0) &&
+                 (row->fields == 1 || (row->index_mask & 2));
+        torn |= row->torn || row->fields != rows.first->fields;
+    }
+    if (pairs && torn && (rows.first->fields == 2 || rows.end[-1].fields == 2))
+        ml_refuse(reader, rows.first->line,
+                  "these lines may be two columns, or one with decimal "
+                  "commas; give --separator comma or --decimal comma");
+}
+
+static void check_titles(ml_reader *reader, row_range titles, size_t width)
+{
+    for (const ml_row_profile *row = titles.first; row < titles.end; row++)
+        if (row->numbers > 0 && (row->numbers > row->texts || row->width == width)) {
+            ml_remark(reader, row->line,
+                      "this line has numbers but was taken for a title; "
+                      "correct it if it is data, or pass over it with --skip");
+            return;
+        }
+}
+
+ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
+{
+    const ml_read_options *options = reader->options;
+    row_range all = {survey->rows, survey->rows + survey->count}, data = all;
+    ml_table_plan plan = {.layout = ML_LAYOUT_TABLE, .text_columns = find_text_columns(all)};
+    size_t width = 0;
+    for (const ml_row_profile *row = all.first + survey->count / 2; row < all.end; row++)
+        width = row->numbers > 0 && (!width || row->width < width) ? row->width : width;
+    while (data.first < data.end && !is_data(data.first, plan.text_columns, width))
+        data.first++;
+    if (data.first == data.end) {
+        ml_refuse(reader, survey->count ? all.end[-1].line : 0,
+                  "no row of numbers was found; "
+                  "check the file, or give --separator, --decimal or --skip");
+        return plan;
+    }
+    if (survey->separator == ',' && !options->separator && !options->decimal)
+        check_torn_column(reader, data, data.first > all.first ? data.first - 1 : NULL);
+
+    const ml_row_profile *header = NULL;
+    if (options->header != ML_NO)
+        header = find_header((row_range){all.first, data.first}, data.first->width);
+    if (header && header->width < data.first->width && header->fields < data.first->width &&
+        !(plan.text_columns & 1) &&
+        !(header->width > 1 && (data.first->index_mask & 1) && data.first->first == 1 &&
+          first_column_monotonic(data)))
+        header = NULL;
+    if (!header && data.first + 1 < data.end &&
+        (options->header == ML_YES ||
+         (options->header == ML_GUESS && is_numeric_header(reader, data, plan.text_columns))))
+        header = data.first++;
+    check_titles(reader, (row_range){all.first, header ? header : data.first}, width);
+
+    plan.first_line = data.first->line;
+    plan.header_short = header && header->fields + 1 == data.first->width;
+    plan.header_line = header ? header->line : 0;
+    plan.layout = options->layout ? options->layout
+                                  : find_layout(reader, survey->separator, data, header, &plan);
+    if (!header && options->header == ML_GUESS && plan.layout == ML_LAYOUT_TABLE) {
+        plan.header_line = data.first->comment_line;
+        plan.header_comment = plan.header_line != 0;
+    }
+    bool axis_above = header && header->numbers > 0 && header->numbers + 1 >= header->width &&
+                      (header->texts == 1 ? header->text_mask == 1 && header->width > 2 : false);
+    plan.row_labels =
+        options->row_labels == ML_YES || (options->row_labels == ML_GUESS && header &&
+                                          (header->first_empty || plan.header_short || axis_above));
+    return plan;
+}

@@ -1,0 +1,50 @@
+/* A look at the first rows of a text, which takes nothing from it. */
+#ifndef ML_IO_SURVEY_H
+#define ML_IO_SURVEY_H
+
+#include "io/text.h"
+
+enum { ML_SURVEY_ROWS = 256 };
+
+typedef struct {
+    size_t line;
+    size_t fields, width;                        /* all of them; up to the last that is not empty */
+    size_t numbers, texts;                       /* how many fields are */
+    size_t decimals;                             /* numbers that are not written as whole ones */
+    uint64_t text_mask, number_mask, index_mask; /* indices are digits alone */
+    uint64_t hashes[ML_MAX_ORDER];               /* of the first fields */
+    double first;                                /* the value of the first field */
+    size_t comment_line;  /* of a comment just before it with a name for each field, or 0 */
+    bool first_empty;     /* or "Unnamed: 0", as pandas calls an index that it has read */
+    bool unsplit;         /* a field is several numbers with another separator between them */
+    bool counting;        /* the numbers are 0, 1, 2, ... */
+    bool monotonic;       /* the numbers after the first field only rise or only fall */
+    bool torn;            /* as from a decimal comma: "-0" and digits, or digits after a zero */
+    bool bracketed;       /* a field starts as a unit does, with ( or [ */
+    bool names_indices;   /* it starts with i and j, or is i and value */
+    bool ends_with_value; /* the last field is the word "value" */
+} ml_row_profile;
+
+typedef struct {
+    char separator;
+    bool bundle, toolbox;
+    size_t count;
+    ml_row_profile rows[ML_SURVEY_ROWS];
+} ml_survey;
+
+/* In scratch memory; NULL after a failure. */
+const ml_survey *ml_survey_text(const ml_scanner *scanner);
+
+/* Finds the header, the labels and the layout, or refuses what could be read in two ways. */
+ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey);
+
+/* FNV-1a */
+static inline uint64_t ml_hash(const char *text)
+{
+    uint64_t hash = 0xCBF29CE484222325;
+    for (; *text; text++)
+        hash = (hash ^ (unsigned char)*text) * 0x100000001B3;
+    return hash;
+}
+
+#endif

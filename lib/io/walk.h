@@ -1,0 +1,49 @@
+/* Visits the cells of a row-major array in another order than that of its memory. */
+#ifndef ML_IO_WALK_H
+#define ML_IO_WALK_H
+
+#include <multilin/core.h>
+#include <stdbool.h>
+
+/* An odometer whose last wheel turns fastest. */
+typedef struct {
+    size_t order, offset;
+    size_t shape[ML_MAX_ORDER], stride[ML_MAX_ORDER], index[ML_MAX_ORDER];
+} ml_walk;
+
+/* The cells between one index of the mode and the next. */
+static inline size_t ml_stride(const ml_tensor *tensor, size_t mode)
+{
+    size_t stride = 1;
+    for (size_t n = mode + 1; n < tensor->order; n++)
+        stride *= tensor->shape[n];
+    return stride;
+}
+
+/* With the last index fastest, or as Fortran and MATLAB store arrays, with the first. */
+static inline ml_walk ml_walk_over(const ml_tensor *tensor, bool first_fastest)
+{
+    ml_walk walk = {.order = tensor->order};
+    for (size_t n = 0; n < tensor->order; n++) {
+        size_t mode = first_fastest ? tensor->order - 1 - n : n;
+        walk.shape[n] = tensor->shape[mode];
+        walk.stride[n] = ml_stride(tensor, mode);
+    }
+    return walk;
+}
+
+/* Returns the offset of the present cell, and moves to the next. */
+static inline size_t ml_step(ml_walk *walk)
+{
+    size_t present = walk->offset;
+    for (size_t n = walk->order; n-- > 0;) {
+        walk->offset += walk->stride[n];
+        if (++walk->index[n] < walk->shape[n])
+            break;
+        walk->offset -= walk->shape[n] * walk->stride[n];
+        walk->index[n] = 0;
+    }
+    return present;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* Checks that a bundle can be written and read back, and hands it to the writer of a format. */
+#include "io/numpy.h"
+#include "io/unicode.h"
+
+#include <string.h>
+
+/* What is wrong with the entry, or NULL. */
+static const char *fault(const ml_entry *entry)
+{
+    size_t order = entry->values.order;
+    if ((entry->kind == ML_NUMBER && order != 0) || (entry->kind == ML_TABLE && order != 2) ||
+        (entry->kind == ML_ARRAY && (order < 1 || order > ML_MAX_ORDER)))
+        return "its order does not suit its kind";
+    if (ml_has_values(entry) && !entry->values.data && ml_tensor_size(&entry->values) > 0)
+        return "it has no values";
+    if ((entry->kind == ML_TEXT && entry->text_count != 1) ||
+        (entry->kind == ML_TABLE && entry->text_count != entry->values.shape[1]))
+        return "its number of texts does not suit its kind";
+    for (size_t i = 0; i < entry->text_count; i++)
+        if (!ml_is_utf8(entry->texts[i]) || strlen(entry->texts[i]) > ML_MAX_FIELD)
+            return "a text is not UTF-8, or is longer than 65536 bytes";
+    return NULL;
+}
+
+static void check(ml_work *work, const ml_bundle *bundle, bool single)
+{
+    if (single && bundle->count != 1)
+        ml_fail(work, ML_ERROR_OPTION, "npy and plain hold one entry, not %zu", bundle->count);
+    if (bundle->count > ML_MAX_ENTRIES)
+        ml_fail(work, ML_ERROR_INPUT, "%zu entries are past the limit of %d", bundle->count,
+                ML_MAX_ENTRIES);
+    for (size_t i = 0; i < bundle->count && !ml_failed(work); i++) {
+        const ml_entry *entry = &bundle->entries[i];
+        const char *name = entry->name ? entry->name : "";
+        if (!single && (!ml_is_name(name) || ml_bundle_find(bundle, name) != entry))
+            ml_fail(work, ML_ERROR_INPUT,
+                    "entry %zu cannot be named '%s'; give each a name of its "
+                    "own, of letters, digits and '_'",
+                    i + 1, name);
+        else if (fault(entry))
+            ml_fail(work, ML_ERROR_INPUT, "cannot write the entry '%s': %s", name, fault(entry));
+    }
+}
+
+void ml_write_bundle(ml_sink *sink, const ml_bundle *bundle, ml_format format)
+{
+    check(sink->work, bundle, format == ML_FORMAT_NPY || format == ML_FORMAT_PLAIN);
+    if (ml_failed(sink->work))
+        return;
+    if (format == ML_FORMAT_CSV)
+        ml_write_csv(sink, bundle);
+    else if (format == ML_FORMAT_NPZ)
+        ml_write_npz(sink, bundle);
+    else if (format == ML_FORMAT_NPY)
+        ml_write_npy(sink, bundle->entries);
+    else if (format == ML_FORMAT_PLAIN)
+        ml_write_plain(sink, bundle->entries);
+    else if (format == ML_FORMAT_JSON)
+        ml_write_json(sink, bundle);
+    else
+        ml_fail(sink->work, ML_ERROR_OPTION, "there is no format %d", (int)format);
+}
+
+ml_status ml_bundle_write(ml_context *context, const ml_bundle *bundle, ml_format format,
+                          FILE *file)
+{
+    ml_work work = ml_work_open(context);
+    if (!file)
+        ml_fail(&work, ML_ERROR_OPTION, "there is no file to write to");
+    ml_sink *sink = ml_open_sink(&work, file);
+    if (sink) {
+        ml_write_bundle(sink, bundle, format);
+        ml_flush(sink);
+    }
+    return ml_work_close(&work, NULL);
+}
