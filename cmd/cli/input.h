@@ -9,6 +9,14 @@
  * needed ("A,b") that no entry has. */
 void cli_read(const char *needed);
 
+/* Reads one operand, counted from 0, into a bundle of its own, which becomes the input. Without
+ * operands, number 0 is standard input. */
+const ml_bundle *cli_read_operand(size_t index, const char *needed);
+
+/* The input, in which the functions below look; and a way back to an earlier one. */
+const ml_bundle *cli_input(void);
+void cli_use(const ml_bundle *input);
+
 /* The entry of this name, or NULL. */
 const ml_entry *cli_find(const char *name);
 
@@ -21,5 +29,14 @@ const char *cli_text(const char *name);
 
 /* As cli_tensor(), but where no entry has the name it takes the only tensor there is. */
 const ml_tensor *cli_only_tensor(const char *name, size_t least_order, size_t most_order);
+
+/* The entry of this name, or else the only table or matrix there is, or else the only array. */
+const ml_entry *cli_only_table(const char *name);
+
+/* The column of a table or matrix with this name, in any case, or with this number, from 1. */
+const gsl_vector *cli_column(const ml_entry *table, const char *column);
+
+/* Its position, from 0; SIZE_MAX if there is no such column. */
+size_t cli_find_column(const ml_entry *table, const char *column);
 
 #endif

@@ -17,8 +17,16 @@ void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *
 /* Writes the entry `status`. Anything but ML_CONVERGED makes the exit status 1. */
 void cli_put_status(ml_stop stop);
 
+/* Makes the exit status 1, for a result that is in doubt but has no `status`. */
+void cli_doubt(void);
+
 /* Writes the result as --format, --output, --only, --keep and --timing ask, and returns the exit
  * status. Free the library's result after it. */
 int cli_finish(void);
+
+/* For output that is not a bundle: standard output if path is NULL, and otherwise a file that
+ * appears, whole, only when it is closed. */
+FILE *cli_open_output(const char *path);
+void cli_close_output(FILE *file);
 
 #endif

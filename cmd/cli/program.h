@@ -2,7 +2,8 @@
 #ifndef CLI_PROGRAM_H
 #define CLI_PROGRAM_H
 
-#include "core/work.h"
+#include "io/reader.h"
+#include "io/sink.h"
 
 typedef enum {
     CLI_EXIT_DONE = 0,
@@ -58,6 +59,13 @@ typedef struct {
     const char *item, *help;
 } cli_item;
 
+/* An output format that only one program has. Its name is also its extension. */
+typedef struct {
+    const char *name;
+    bool binary;
+    void (*write)(ml_sink *sink, const ml_bundle *bundle);
+} cli_writer;
+
 /* Each table ends with an all-zero row. */
 typedef struct {
     const char *name;
@@ -67,9 +75,12 @@ typedef struct {
     const cli_option *options; /* these come before, and may replace, the common options */
     const cli_item *reads, *writes;
     const cli_item *examples; /* they run as they stand, in order, in an empty directory */
+    const cli_writer *writers;
+    void (*read_matlab)(ml_source *source);
 } cli_program;
 
-/* Parses the command line into the options' targets. Handles --help and --version. */
+/* Parses the command line into the options' targets. Handles --help and --version, and
+ * --describe man|markdown|bash, which prints the manual page, reference page or completion. */
 void cli_start(const cli_program *program, int argc, char **argv);
 
 /* Whether the option of this long name was on the command line. */
@@ -90,6 +101,9 @@ void cli_check(ml_status status);
 /* "program: message" on standard error. A message reads "what is wrong; what to do". */
 _Noreturn void cli_fail(cli_exit code, const char *format, ...) ML_PRINTF(2);
 void cli_warn(const char *format, ...) ML_PRINTF(1);
+
+/* Zeroed memory that lasts until the program ends. It never returns NULL. */
+void *cli_alloc(size_t count, size_t size);
 
 /* Formatted text that lasts until the program ends, such as the entry name "U2_stderr". */
 const char *cli_format(const char *format, ...) ML_PRINTF(1);

@@ -1,0 +1,110 @@
+/* An output file that is whole or not there: written under a temporary name, then renamed. */
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/internal.h"
+
+static const char *shown_name = "standard output", *destination;
+static char temporary[PATH_MAX]; /* empty unless it is to be removed */
+
+static void remove_temporary(void)
+{
+    if (*temporary)
+        unlink(temporary);
+}
+
+static void on_signal(int signal_number)
+{
+    remove_temporary();
+    signal(signal_number, SIG_DFL);
+    raise(signal_number);
+}
+
+static _Noreturn void fail_to_write(const char *path)
+{
+    cli_fail(CLI_EXIT_SYSTEM,
+             "%s: cannot write: %m; check the directory, its permissions and the "
+             "free space",
+             path);
+}
+
+/* A device or a pipe cannot be replaced, and /dev/stdout must not be. */
+static bool is_stream(const char *path)
+{
+    struct stat file;
+    return stat(path, &file) == 0 &&
+           (!S_ISREG(file.st_mode) || strncmp(path, "/dev/std", 8) == 0 ||
+            strncmp(path, "/dev/fd/", 8) == 0 || strncmp(path, "/proc/", 6) == 0);
+}
+
+/* Through any symbolic link, so that the link stays. */
+static const char *resolve(const char *path)
+{
+    const char *resolved = realpath(path, cli_alloc(PATH_MAX, 1));
+    return resolved ? resolved : path;
+}
+
+static const char *directory_of(const char *path)
+{
+    return dirname((char *)cli_format("%s", path));
+}
+
+void cli_check_output_path(const char *path)
+{
+    struct stat file;
+    bool exists = stat(path, &file) == 0;
+    if (exists && S_ISDIR(file.st_mode))
+        cli_fail(CLI_EXIT_USAGE, "%s is a directory; name a file in it", path);
+    if ((exists && access(path, W_OK) != 0) ||
+        (!is_stream(path) && access(directory_of(resolve(path)), W_OK | X_OK) != 0))
+        fail_to_write(path);
+}
+
+static int create_temporary(void)
+{
+    static const int endings[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
+        if (signal(endings[i], on_signal) == SIG_IGN)
+            signal(endings[i], SIG_IGN); /* as nohup asked */
+    atexit(remove_temporary);
+    snprintf(temporary, sizeof temporary, "%s/.multilin-XXXXXX", directory_of(destination));
+    int descriptor = mkostemp(temporary, O_CLOEXEC);
+
+    struct stat old;
+    mode_t mask = umask(0);
+    umask(mask);
+    if (descriptor >= 0)
+        fchmod(descriptor, stat(destination, &old) == 0 ? old.st_mode & 0777 : 0666 & ~mask);
+    else
+        *temporary = '\0';
+    return descriptor;
+}
+
+FILE *cli_open_output(const char *path)
+{
+    if (!path)
+        return stdout;
+    cli_check_output_path(path);
+    shown_name = path;
+    destination = resolve(path);
+    int descriptor =
+        is_stream(path) ? open(path, O_WRONLY | O_APPEND | O_CLOEXEC) : create_temporary();
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
+    if (!file)
+        fail_to_write(path);
+    return file;
+}
+
+void cli_close_output(FILE *file)
+{
+    if (fflush(file) != 0 || ferror(file) || (file != stdout && fclose(file) != 0) ||
+        (*temporary && rename(temporary, destination) != 0))
+        fail_to_write(shown_name);
+    *temporary = '\0';
+}

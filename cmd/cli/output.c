@@ -1,0 +1,202 @@
+/* Gathers the result, and writes the part of it that was asked for. */
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/internal.h"
+#include "linalg/linalg.h"
+
+enum { LIBRARY_FORMATS = ML_FORMAT_JSON + 1 };
+
+static ml_bundle result;
+static bool in_doubt;
+
+/* Adds the entry, or replaces the one of its name. The room doubles at each power of two. */
+static void put_into(ml_bundle *bundle, const ml_entry *entry)
+{
+    ml_entry *place = (ml_entry *)ml_bundle_find(bundle, entry->name);
+    size_t count = bundle->count;
+    if (!place && (count & (count - 1)) == 0) {
+        ml_entry *larger = cli_alloc(2 * count + 1, sizeof *larger);
+        bundle->entries = count ? memcpy(larger, bundle->entries, count * sizeof *larger) : larger;
+    }
+    *(place ? place : (ml_entry *)&bundle->entries[bundle->count++]) = *entry;
+}
+
+void cli_put(const ml_entry *entry)
+{
+    put_into(&result, entry);
+}
+
+void cli_put_number(const char *name, double value)
+{
+    double *kept = cli_alloc(1, sizeof *kept);
+    *kept = value;
+    cli_put_tensor(name, &(ml_tensor){.data = kept});
+}
+
+void cli_put_count(const char *name, size_t value)
+{
+    cli_put_number(name, (double)value);
+}
+
+void cli_put_text(const char *name, const char *text)
+{
+    const char **kept = cli_alloc(1, sizeof *kept);
+    *kept = cli_format("%s", text);
+    cli_put(&(ml_entry){.name = name, .kind = ML_TEXT, .texts = kept, .text_count = 1});
+}
+
+void cli_put_texts(const char *name, const char *const *texts, size_t count)
+{
+    cli_put(&(ml_entry){.name = name, .kind = ML_TEXT_LIST, .texts = texts, .text_count = count});
+}
+
+/* A view with gaps between its rows is copied. */
+static ml_tensor contiguous(const gsl_matrix *A)
+{
+    ml_tensor tensor = {2, {A->size1, A->size2}, A->data};
+    if (A->tda != A->size2) {
+        gsl_matrix copy =
+            ml_as_matrix(cli_alloc(ml_tensor_size(&tensor), sizeof(double)), A->size1, A->size2);
+        gsl_matrix_memcpy(&copy, A);
+        tensor.data = copy.data;
+    }
+    return tensor;
+}
+
+void cli_put_vector(const char *name, const gsl_vector *v)
+{
+    ml_tensor column =
+        contiguous(&(gsl_matrix){.size1 = v->size, .size2 = 1, .tda = v->stride, .data = v->data});
+    column.order = 1;
+    cli_put_tensor(name, &column);
+}
+
+void cli_put_matrix(const char *name, const gsl_matrix *A)
+{
+    cli_put(&(ml_entry){.name = name, .kind = ML_ARRAY, .values = contiguous(A)});
+}
+
+void cli_put_tensor(const char *name, const ml_tensor *tensor)
+{
+    cli_put(
+        &(ml_entry){.name = name, .kind = tensor->order ? ML_ARRAY : ML_NUMBER, .values = *tensor});
+}
+
+void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *column_names)
+{
+    cli_put(&(ml_entry){name, ML_TABLE, contiguous(rows), column_names, rows->size2, NULL});
+}
+
+void cli_put_status(ml_stop stop)
+{
+    cli_put_text("status", ml_stop_name(stop));
+    in_doubt |= stop != ML_CONVERGED;
+}
+
+void cli_doubt(void)
+{
+    in_doubt = true;
+}
+
+static const cli_writer *own_writer(void)
+{
+    return cli.format < LIBRARY_FORMATS ? NULL
+                                        : &cli.program->writers[cli.format - LIBRARY_FORMATS];
+}
+
+void cli_plan_output(cli_texts formats)
+{
+    if (cli.output && strcmp(cli.output, "-") == 0)
+        cli.output = NULL;
+    const char *dot = cli.output && !cli_given("format") ? strrchr(cli.output, '.') : NULL;
+    for (size_t i = 0; dot && i < formats.count; i++)
+        if (strcasecmp(dot + 1, formats.values[i]) == 0)
+            cli.format = (int)i;
+    if (dot && !own_writer() && (!strcasecmp(dot, ".mat") || !strcasecmp(dot, ".tns")))
+        cli_fail(CLI_EXIT_USAGE,
+                 "only tensor-cat writes %s files; pipe the result into: "
+                 "tensor-cat -o %s",
+                 dot, cli.output);
+
+    bool binary = own_writer() ? own_writer()->binary
+                               : cli.format == ML_FORMAT_NPZ || cli.format == ML_FORMAT_NPY;
+    if (cli.output)
+        cli_check_output_path(cli.output);
+    else if (binary && isatty(STDOUT_FILENO))
+        cli_fail(CLI_EXIT_USAGE,
+                 "%s is binary, and is not sent to a terminal; give -o FILE, or "
+                 "pipe it on",
+                 formats.values[cli.format]);
+}
+
+static void add_inputs(ml_bundle *bundle)
+{
+    size_t count = 0;
+    const ml_bundle *const *inputs = cli_inputs(&count);
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; inputs[i] && k < inputs[i]->count; k++)
+            if (!ml_bundle_find(bundle, inputs[i]->entries[k].name))
+                put_into(bundle, &inputs[i]->entries[k]);
+}
+
+static ml_bundle select_entries(const ml_bundle *all)
+{
+    ml_bundle chosen = {0};
+    for (size_t i = 0; i < cli.only.count; i++) {
+        const char *name = cli.only.values[i];
+        const ml_entry *entry = ml_bundle_find(all, name);
+        if (!entry)
+            cli_fail(CLI_EXIT_USAGE, "--only: there is no entry '%s'; %schoose from %s", name,
+                     cli_suggestion(name, cli_names(all), ""), cli_join(cli_names(all), ", "));
+        put_into(&chosen, entry);
+    }
+    return chosen;
+}
+
+/* For npy and plain. An array that comes with nothing but its labels counts as one entry. */
+static ml_bundle single_entry(const ml_bundle *all)
+{
+    if (all->count == 1)
+        return *all;
+    ml_bundle chosen = {0};
+    for (size_t i = 0; i < all->count; i++)
+        if (!ml_is_labels_name(all->entries[i].name))
+            put_into(&chosen, &all->entries[i]);
+    if (chosen.count != 1)
+        cli_fail(CLI_EXIT_USAGE, "npy and plain hold one entry; choose it with --only, from %s",
+                 cli_join(cli_names(all), ", "));
+    cli_warn("npy and plain hold one entry, so the labels are left out; csv and npz keep them");
+    return chosen;
+}
+
+int cli_finish(void)
+{
+    if (cli.timing)
+        cli_put_number("seconds", cli_seconds() - cli.started);
+    if (cli.keep || cli.only.count > 0)
+        add_inputs(&result);
+    ml_bundle chosen = cli.only.count > 0 ? select_entries(&result) : result;
+    if (cli.format == ML_FORMAT_NPY || cli.format == ML_FORMAT_PLAIN)
+        chosen = single_entry(&chosen);
+
+    cli_clear_progress();
+    FILE *file = cli_open_output(cli.output);
+    ml_work work = ml_work_open(cli_context());
+    ml_sink *sink = ml_open_sink(&work, file);
+    if (sink) {
+        if (own_writer())
+            own_writer()->write(sink, &chosen);
+        else
+            ml_write_bundle(sink, &chosen, (ml_format)cli.format);
+        ml_flush(sink);
+    }
+    ml_status status = ml_work_close(&work, NULL);
+    if (status == ML_ERROR_SYSTEM)
+        cli_fail(CLI_EXIT_SYSTEM, "%s: %s", cli.output ? cli.output : "standard output",
+                 cli_context()->message);
+    cli_check_io(status);
+    cli_close_output(file);
+    return in_doubt ? CLI_EXIT_IN_DOUBT : CLI_EXIT_DONE;
+}
