@@ -1,0 +1,126 @@
+#include "tensor/data.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "core/simd.h"
+
+typedef struct {
+    double largest, squares, missing;
+} tally;
+
+size_t ml_pass_parts(const ml_work *work, double multiplications)
+{
+    /* Waking a thread takes about as long as this many. */
+    const double worth_a_thread = 5e5;
+    return (size_t)fmax(1, fmin((double)work->threads, multiplications / worth_a_thread));
+}
+
+ML_VECTORIZED static tally tally_block(const double *a, size_t count, double scale)
+{
+    double largest = 0, squares = 0, missing = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : squares, missing) simdlen(8)
+    for (size_t i = 0; i < count; i++) {
+        double magnitude = isnan(a[i]) ? 0 : fabs(a[i]);
+        missing += isnan(a[i]) ? 1 : 0;
+        largest = magnitude > largest ? magnitude : largest;
+        squares += (scale * magnitude) * (scale * magnitude);
+    }
+    return (tally){largest, squares, missing};
+}
+
+static tally combined(tally a, tally b)
+{
+    return (tally){fmax(a.largest, b.largest), a.squares + b.squares, a.missing + b.missing};
+}
+
+static tally tally_all(ml_work *work, const double *a, size_t count, double scale)
+{
+    enum { BLOCK = 8192 }; /* summing by blocks also keeps the rounding error down */
+    size_t parts = ml_pass_parts(work, 4 * (double)count), blocks = ml_blocks(count, BLOCK);
+    tally total = {0}, *sums = ml_alloc(work, parts, sizeof *sums);
+    if (!sums)
+        return total;
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++)
+        for (size_t b = ml_share(blocks, part, parts); b < ml_share(blocks, part + 1, parts); b++)
+            sums[part] = combined(
+                sums[part], tally_block(a + b * BLOCK, ml_min(BLOCK, count - b * BLOCK), scale));
+    for (size_t part = 0; part < parts; part++)
+        total = combined(total, sums[part]);
+    return total;
+}
+
+/* The power of two that brings a magnitude near 1. */
+static double unit_scale(double magnitude)
+{
+    return magnitude > 0 ? exp2(fmin(-logb(magnitude), DBL_MAX_EXP - 2)) : 1;
+}
+
+ml_data ml_survey(ml_work *work, const ml_tensor *A)
+{
+    ml_data data = {.tensor = *A, .scale = 1, .cells = ml_tensor_size(A)};
+    tally all = tally_all(work, A->data, data.cells, 1);
+    if (isinf(all.largest)) {
+        size_t cell = 0;
+        while (!isinf(A->data[cell]))
+            cell++;
+        ml_fail(work, ML_ERROR_INPUT,
+                "cell %s of the tensor is infinite; correct it, or mark it missing with NaN",
+                ml_cell_text(A, cell).text);
+        return data;
+    }
+    bool squares_in_range = all.largest == 0 || fabs(logb(all.largest)) < DBL_MAX_EXP / 4.0;
+    if (!squares_in_range) {
+        data.scale = unit_scale(all.largest);
+        all = tally_all(work, A->data, data.cells, data.scale);
+    }
+    double norm = sqrt(all.squares) / data.scale;
+    if (norm > DBL_MAX / 1024)
+        ml_fail(work, ML_ERROR_INPUT,
+                "the tensor is too near the overflow limit of double precision; rescale it");
+    data.norm = sqrt(all.squares) * (unit_scale(norm) / data.scale);
+    data.scale = unit_scale(norm);
+    data.missing = (size_t)all.missing;
+    return data;
+}
+
+ml_data ml_scaled_data(const ml_tensor *A)
+{
+    ml_data data = {.tensor = *A, .scale = 1, .cells = ml_tensor_size(A)};
+    gsl_vector cells = ml_as_vector(A->data, A->data ? data.cells : 0);
+    data.norm = sqrt(ml_dot(&cells, &cells));
+    return data;
+}
+
+/* Copies `count` cells from `offset` on, with the model's values in place of the missing ones. */
+static void impute(const ml_data *A, size_t offset, size_t count, double *out)
+{
+    const ml_kruskal *model = A->imputation;
+    size_t last = A->tensor.order - 1, length = A->tensor.shape[last], fibre = SIZE_MAX;
+    double others[model ? model->rank : 1];
+    for (size_t j = 0; j < count; j++) {
+        double a = A->tensor.data[offset + j];
+        out[j] = isnan(a) ? 0 : a;
+        if (!isnan(a) || !model)
+            continue;
+        if ((offset + j) / length != fibre) {
+            fibre = (offset + j) / length;
+            gsl_matrix row = ml_as_matrix(others, 1, model->rank);
+            ml_khatri_rao_rows(model, 0, last, fibre, &row);
+        }
+        for (size_t r = 0; r < model->rank; r++)
+            out[j] += others[r] * ML_AT(&model->U[last], offset + j - fibre * length, r);
+        out[j] /= A->scale;
+    }
+}
+
+gsl_matrix ml_tile(const ml_data *A, size_t offset, size_t rows, size_t columns, size_t stride,
+                   double *buffer)
+{
+    if (A->missing == 0)
+        return (gsl_matrix){rows, columns, stride, (double *)A->tensor.data + offset, NULL, 0};
+    for (size_t i = 0; i < rows; i++)
+        impute(A, offset + i * stride, columns, buffer + i * columns);
+    return ml_as_matrix(buffer, rows, columns);
+}

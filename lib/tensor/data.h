@@ -1,0 +1,41 @@
+/* A tensor to be fitted, as the passes see it: scaled to a norm near 1, so that 1e150 behaves
+ * like 1, and never copied. */
+#ifndef ML_TENSOR_DATA_H
+#define ML_TENSOR_DATA_H
+
+#include "tensor/kruskal.h"
+
+typedef struct {
+    ml_tensor tensor;
+    double scale; /* a power of two, so scaling is exact */
+    double norm;  /* of the scaled, observed cells */
+    size_t cells, missing;
+    const ml_kruskal *imputation; /* stands in for missing cells in products; NULL for zeros */
+} ml_data;
+
+/* One pass to find the scale and count the missing cells. Fails on an infinity. */
+ml_data ml_survey(ml_work *work, const ml_tensor *A);
+
+/* A complete tensor that a pass has made, and which is therefore scaled already. */
+ml_data ml_scaled_data(const ml_tensor *A);
+
+/* The unscaled matrix of the cells offset + i stride + j, for i < rows and j < columns. It is a
+ * view of the tensor, or of `buffer` if missing cells had to be imputed. */
+gsl_matrix ml_tile(const ml_data *A, size_t offset, size_t rows, size_t columns, size_t stride,
+                   double *buffer);
+
+/* Into how many parts, one for each thread, a pass of so many multiplications is worth cutting. */
+size_t ml_pass_parts(const ml_work *work, double multiplications);
+
+/* The first of the `count` items that falls to a part. Fixed shares keep sums reproducible. */
+static inline size_t ml_share(size_t count, size_t part, size_t parts)
+{
+    return count / parts * part + ml_min(part, count % parts);
+}
+
+static inline size_t ml_blocks(size_t count, size_t block)
+{
+    return (count + block - 1) / block;
+}
+
+#endif

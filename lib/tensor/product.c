@@ -1,0 +1,196 @@
+/* The fibres of a mode are taken in panels that fit the cache. A panel is a block of columns of
+ * A_(n); for the last mode, whose fibres are the rows in memory, it is stored transposed. */
+#include "tensor/product.h"
+
+#include <math.h>
+
+enum { PANEL_CELLS = 16384, LEAST_FIBRES = 32 };
+
+typedef struct {
+    const ml_data *A;
+    size_t length;        /* of a fibre */
+    size_t slabs, fibres; /* slabs of so many fibres each */
+    size_t width;         /* fibres in a full panel */
+    size_t across, count; /* panels in a slab, and in all */
+    bool transposed;
+} panels;
+
+static panels panels_of(const ml_data *A, size_t n)
+{
+    panels p = {.A = A, .length = A->tensor.shape[n], .fibres = 1};
+    for (size_t m = n + 1; m < A->tensor.order; m++)
+        p.fibres *= A->tensor.shape[m];
+    p.transposed = p.fibres == 1;
+    if (p.transposed)
+        p.fibres = A->cells / p.length;
+    p.slabs = A->cells / p.length / p.fibres;
+    p.width = ml_min(p.fibres, ml_max(PANEL_CELLS / p.length / 8 * 8, LEAST_FIBRES));
+    p.across = ml_blocks(p.fibres, p.width);
+    p.count = p.slabs * p.across;
+    return p;
+}
+
+/* Panel number k of a tensor that is like p's but for the length of its fibres. */
+static gsl_matrix panel(const panels *p, const ml_data *A, size_t length, size_t k, double *buffer)
+{
+    size_t slab = k / p->across, first = k % p->across * p->width;
+    size_t width = ml_min(p->width, p->fibres - first);
+    if (p->transposed)
+        return ml_tile(A, first * length, width, length, length, buffer);
+    return ml_tile(A, slab * length * p->fibres + first, length, width, p->fibres, buffer);
+}
+
+static size_t buffer_size(const panels *p)
+{
+    return p->A->missing ? p->length * p->width : 0;
+}
+
+/* T = X' F for the fibres F of a panel, stored as the panel is. */
+static void reduce(const panels *p, const gsl_matrix *Xt, const gsl_matrix *F, gsl_matrix *T)
+{
+    if (p->transposed)
+        gsl_blas_dgemm(CblasNoTrans, CblasTrans, p->A->scale, F, Xt, 0, T);
+    else
+        gsl_blas_dgemm(CblasNoTrans, CblasNoTrans, p->A->scale, Xt, F, 0, T);
+}
+
+ml_data ml_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X)
+{
+    if (ml_failed(work))
+        return *A;
+    panels p = panels_of(A, n);
+    size_t parts = ml_pass_parts(work, (double)A->cells * (double)X->size2);
+    ml_data T = {.tensor = A->tensor};
+    T.tensor.shape[n] = X->size2;
+    T.tensor.data = ml_doubles(work, ml_tensor_size(&T.tensor));
+    ml_mark mark = ml_work_mark(work);
+    gsl_matrix *Xt = ml_transposed(work, X);
+    double *buffers = ml_doubles(work, parts * buffer_size(&p));
+    if (ml_failed(work))
+        return *A;
+
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++)
+        for (size_t k = ml_share(p.count, part, parts); k < ml_share(p.count, part + 1, parts);
+             k++) {
+            gsl_matrix F = panel(&p, A, p.length, k, buffers + part * buffer_size(&p));
+            gsl_matrix out = panel(&p, &T, X->size2, k, NULL);
+            reduce(&p, Xt, &F, &out);
+        }
+    ml_release(work, mark);
+    return ml_scaled_data(&T.tensor);
+}
+
+/* Wt += X' F F' for the fibres F of a panel. */
+static void power_panel(const panels *p, const gsl_matrix *Xt, const gsl_matrix *F, double *room,
+                        gsl_matrix *Wt)
+{
+    gsl_matrix T = p->transposed ? ml_as_matrix(room, F->size1, Xt->size1)
+                                 : ml_as_matrix(room, Xt->size1, F->size2);
+    reduce(p, Xt, F, &T);
+    if (p->transposed)
+        gsl_blas_dgemm(CblasTrans, CblasNoTrans, p->A->scale, &T, F, 1, Wt);
+    else
+        gsl_blas_dgemm(CblasNoTrans, CblasTrans, p->A->scale, &T, F, 1, Wt);
+}
+
+void ml_mode_power(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X, gsl_matrix *W)
+{
+    if (ml_failed(work))
+        return;
+    ml_mark mark = ml_work_mark(work);
+    panels p = panels_of(A, n);
+    size_t P = X->size2, parts = ml_pass_parts(work, 2 * (double)A->cells * (double)P);
+    gsl_matrix *Xt = ml_transposed(work, X), *sums = ml_matrix(work, parts * P, p.length);
+    double *buffers = ml_doubles(work, parts * buffer_size(&p));
+    double *room = ml_doubles(work, parts * P * p.width);
+    if (ml_failed(work))
+        return;
+
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++)
+        for (size_t k = ml_share(p.count, part, parts); k < ml_share(p.count, part + 1, parts);
+             k++) {
+            gsl_matrix F = panel(&p, A, p.length, k, buffers + part * buffer_size(&p));
+            gsl_matrix Wt = ml_block(sums, part * P, 0, P, p.length);
+            power_panel(&p, Xt, &F, room + part * P * p.width, &Wt);
+        }
+    gsl_matrix total = ml_block(sums, 0, 0, P, p.length);
+    for (size_t part = 1; part < parts; part++) {
+        gsl_matrix Wt = ml_block(sums, part * P, 0, P, p.length);
+        gsl_matrix_add(&total, &Wt);
+    }
+    gsl_matrix_transpose_memcpy(W, &total);
+    ml_release(work, mark);
+}
+
+void ml_mode_svd(ml_work *work, const ml_data *A, size_t n, gsl_matrix *U, gsl_vector *s)
+{
+    if (ml_failed(work))
+        return;
+    ml_mark mark = ml_work_mark(work);
+    panels p = panels_of(A, n);
+    size_t length = p.length, filled = length;
+    size_t room = ml_min(ml_max(4 * length, PANEL_CELLS / length), A->cells / length) + p.width;
+    gsl_matrix *stack = ml_matrix(work, length + room, length);
+    double *buffer = ml_doubles(work, buffer_size(&p));
+    if (ml_failed(work))
+        return;
+
+    /* Fibres pile up as rows beneath the triangle R, and are folded into it when the pile is full.
+     */
+    gsl_matrix R = ml_block(stack, 0, 0, length, length);
+    for (size_t k = 0; k < p.count && !ml_failed(work); k++) {
+        gsl_matrix F = panel(&p, A, length, k, buffer);
+        gsl_matrix rows = ml_block(stack, filled, 0, F.size1 * F.size2 / length, length);
+        if (p.transposed)
+            gsl_matrix_memcpy(&rows, &F);
+        else
+            gsl_matrix_transpose_memcpy(&rows, &F);
+        gsl_matrix_scale(&rows, A->scale);
+        filled += rows.size1;
+        if (filled + p.width > stack->size1 || k + 1 == p.count) {
+            gsl_matrix pile = ml_block(stack, 0, 0, filled, length);
+            ml_qr(work, &pile, NULL, &R);
+            filled = length;
+        }
+    }
+    gsl_matrix_transpose(&R);
+    ml_svd(work, &R, U, s, NULL);
+    ml_release(work, mark);
+}
+
+size_t ml_first_to_reduce(const ml_tensor *A, const size_t *sizes, ml_modes modes)
+{
+    /* The later the mode, the nearer its pass keeps to the order in memory. Take the last that
+     * leaves little, or else the one that leaves least. */
+    const double little = 1.0 / 12;
+    size_t best = A->order;
+    double least = INFINITY;
+    for (size_t n = A->order; n-- > 0 && least > little;) {
+        double left = (double)sizes[n] / (double)A->shape[n];
+        if (modes & ml_mode(n) && left < least) {
+            least = left;
+            best = n;
+        }
+    }
+    return best;
+}
+
+ml_data ml_project(ml_work *work, const ml_data *A, const gsl_matrix *const *X)
+{
+    size_t sizes[ML_MAX_ORDER] = {0};
+    ml_modes left = 0;
+    for (size_t n = 0; n < A->tensor.order; n++)
+        if (X[n]) {
+            sizes[n] = X[n]->size2;
+            left |= ml_mode(n);
+        }
+    ml_data T = *A;
+    while (left) {
+        size_t n = ml_first_to_reduce(&T.tensor, sizes, left);
+        T = ml_mode_product(work, &T, n, X[n]);
+        left &= ~ml_mode(n);
+    }
+    return T;
+}

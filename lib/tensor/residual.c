@@ -1,0 +1,169 @@
+/* The tensor is read as a matrix: its rows run over the modes before `split`, its columns over
+ * the rest. The model is then C B', for the Khatri-Rao products C and B of the two groups of
+ * factors, and the derivatives with respect to C and B are E B and E' C. */
+#include "tensor/residual.h"
+
+#include <math.h>
+
+#include "core/simd.h"
+
+/* A tile stays in the cache while three products use it. */
+enum { TILE_CELLS = 8192, TILE_COLUMNS = 512, LEAST_COLUMNS = 32 };
+
+typedef struct {
+    const ml_data *A;
+    const ml_kruskal *model;
+    size_t split, rows, columns, tile_rows, tile_columns;
+    gsl_matrix *B, *Bt;
+    bool by_rows, by_columns; /* which derivatives are wanted */
+    bool slice_sums;          /* sum the squares of E instead of contracting it */
+} layout;
+
+/* What one thread owns. */
+typedef struct {
+    double *E, *C, *EB;
+    gsl_matrix *CtE;
+    ml_kruskal *sums;
+    double squares;
+} share;
+
+static layout lay_out(ml_work *work, const ml_data *A, const ml_kruskal *model)
+{
+    layout l = {.A = A, .model = model, .split = A->tensor.order, .columns = 1};
+    while (l.split > 1 && l.columns < LEAST_COLUMNS)
+        l.columns *= A->tensor.shape[--l.split];
+    l.rows = A->cells / l.columns;
+    l.tile_columns = ml_min(l.columns, TILE_COLUMNS);
+    l.tile_rows = ml_min(l.rows, TILE_CELLS / l.tile_columns / 8 * 8);
+    l.B = ml_matrix(work, l.columns, model->rank);
+    if (l.B)
+        ml_khatri_rao_rows(model, l.split, model->order, 0, l.B);
+    l.Bt = ml_transposed(work, l.B);
+    return l;
+}
+
+/* Turns the model's values e into residuals, zero at missing cells, and sums their squares. */
+ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, double *e)
+{
+    /* One long loop is faster than many short ones. */
+    bool contiguous = tile->tda == tile->size2;
+    size_t rows = contiguous ? 1 : tile->size1, length = tile->size1 * tile->size2 / rows;
+    double squares = 0;
+    for (size_t i = 0; i < rows; i++, e += length) {
+        const double *a = tile->data + i * tile->tda;
+#pragma omp simd reduction(+ : squares) simdlen(8)
+        for (size_t j = 0; j < length; j++) {
+            double difference = scale * a[j] - e[j];
+            e[j] = isnan(a[j]) ? 0 : difference;
+            squares += e[j] * e[j];
+        }
+    }
+    return squares;
+}
+
+/* Adds `value` to the sum of each slice in the modes first, ..., end - 1 that `position` meets. */
+static void add_to_slices(ml_kruskal *sums, size_t first, size_t end, size_t position, double value)
+{
+    for (size_t n = end; n-- > first; position /= sums->U[n].size1)
+        sums->U[n].data[position % sums->U[n].size1] += value;
+}
+
+static void sum_slices(const layout *l, share *s, const gsl_matrix *E, size_t row, size_t column)
+{
+    for (size_t i = 0; i < E->size1; i++) {
+        gsl_vector e = ml_row(E, i);
+        add_to_slices(s->sums, 0, l->split, row + i, ml_dot(&e, &e));
+    }
+    for (size_t j = 0; j < E->size2; j++) {
+        gsl_vector e = ml_column(E, j);
+        add_to_slices(s->sums, l->split, l->model->order, column + j, ml_dot(&e, &e));
+    }
+}
+
+static void visit(const layout *l, share *s, size_t row, size_t column)
+{
+    size_t R = l->model->rank, height = ml_min(l->tile_rows, l->rows - row);
+    size_t width = ml_min(l->tile_columns, l->columns - column);
+    gsl_matrix whole = ml_as_matrix(l->A->tensor.data, l->rows, l->columns);
+    gsl_matrix tile = ml_block(&whole, row, column, height, width);
+    gsl_matrix C = ml_as_matrix(s->C, height, R), E = ml_as_matrix(s->E, height, width);
+    gsl_matrix Bt = ml_block(l->Bt, 0, column, R, width);
+
+    ml_khatri_rao_rows(l->model, 0, l->split, row, &C);
+    ml_multiply(&C, &Bt, &E);
+    s->squares += subtract(&tile, l->A->scale, E.data);
+    if (l->slice_sums)
+        sum_slices(l, s, &E, row, column);
+    if (l->by_rows) {
+        gsl_matrix EB = ml_as_matrix(s->EB, height, R);
+        ml_multiply_nt(&E, &Bt, &EB);
+        ml_khatri_rao_adjoint(l->model, 0, l->split, row, &EB, s->sums);
+    }
+    if (l->by_columns) {
+        gsl_matrix CtE = ml_block(s->CtE, 0, column, R, width);
+        gsl_blas_dgemm(CblasTrans, CblasNoTrans, 1, &C, &E, 1, &CtE);
+    }
+}
+
+/* Visits every tile, and leaves the total of the threads' sums in `sums`, which may be NULL. */
+static double sweep(ml_work *work, const layout *l, ml_kruskal *sums)
+{
+    size_t R = l->model->rank, parts = ml_pass_parts(work, 3 * (double)(l->A->cells * R));
+    share *shares = ml_alloc(work, parts, sizeof *shares);
+    for (size_t part = 0; shares && part < parts; part++)
+        shares[part] = (share){.E = ml_doubles(work, l->tile_rows * l->tile_columns),
+                               .C = ml_doubles(work, l->tile_rows * R),
+                               .EB = ml_doubles(work, l->tile_rows * R),
+                               .CtE = ml_matrix(work, R, l->by_columns ? l->columns : 0),
+                               .sums = sums && part > 0 ? ml_kruskal_like(work, sums) : sums};
+    if (ml_failed(work))
+        return 0;
+    if (sums)
+        gsl_vector_set_zero(&sums->all);
+
+    size_t across = ml_blocks(l->columns, l->tile_columns);
+    size_t tiles = across * ml_blocks(l->rows, l->tile_rows);
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++)
+        for (size_t t = ml_share(tiles, part, parts); t < ml_share(tiles, part + 1, parts); t++)
+            visit(l, &shares[part], t / across * l->tile_rows, t % across * l->tile_columns);
+
+    for (size_t part = 1; part < parts; part++) {
+        shares[0].squares += shares[part].squares;
+        gsl_matrix_add(shares[0].CtE, shares[part].CtE);
+        if (sums)
+            gsl_blas_daxpy(1, &shares[part].sums->all, &sums->all);
+    }
+    if (l->by_columns) {
+        gsl_matrix_transpose_memcpy(l->B, shares[0].CtE);
+        ml_khatri_rao_adjoint(l->model, l->split, l->model->order, 0, l->B, sums);
+    }
+    return shares[0].squares;
+}
+
+double ml_residual(ml_work *work, const ml_data *A, const ml_kruskal *model, ml_modes wanted,
+                   ml_kruskal *descent)
+{
+    if (ml_failed(work))
+        return 0;
+    ml_mark mark = ml_work_mark(work);
+    layout l = lay_out(work, A, model);
+    l.by_rows = wanted & ml_all_modes(l.split);
+    l.by_columns = wanted & ~ml_all_modes(l.split);
+    double squares = sweep(work, &l, descent);
+    ml_release(work, mark);
+    return squares;
+}
+
+ml_kruskal *ml_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *model)
+{
+    ml_kruskal *sums = ml_kruskal_new(work, A->tensor.order, A->tensor.shape, 1);
+    if (ml_failed(work))
+        return NULL;
+    ml_mark mark = ml_work_mark(work);
+    layout l = lay_out(work, A, model);
+    l.slice_sums = true;
+    sweep(work, &l, sums);
+    ml_release(work, mark);
+    return sums;
+}
