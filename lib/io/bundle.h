@@ -16,6 +16,9 @@ enum {
 /* In npz, the column names of the table T are the member T_columns. */
 #define ML_COLUMNS_SUFFIX "_columns"
 
+/* The comment that opens a coordinate file of ours, which could else be taken for a matrix. */
+#define ML_COORDINATES_MARK "# indices and value\n"
+
 static inline bool ml_has_values(const ml_entry *entry)
 {
     return entry->kind != ML_TEXT && entry->kind != ML_TEXT_LIST;

@@ -22,9 +22,7 @@ static bool to_ascii(const char *text, char *ascii)
 {
     size_t used = 0, solid = 0;
     while (*text && used < LONGEST_NUMBER) {
-        unsigned char byte = (unsigned char)*text;
-        uint32_t code = ml_utf8_next(&text);
-        code = code == ML_NO_CHARACTER ? ml_from_windows_1252(byte) : code;
+        uint32_t code = ml_next_or_windows(&text);
         bool space = code == 0xA0 || code == 0x2009 || code == 0x202F || code == 0x3000;
         bool blank = space || code == ' ' || code == '\t';
         if ((blank && used == 0) || code == 0x200B || code == 0xFEFF)
@@ -33,6 +31,8 @@ static bool to_ascii(const char *text, char *ascii)
             code = '-';
         else if (space || code == 0x2019)
             code = '\'';
+        else if (code > 0xFF00 && code < 0xFF5F) /* the full-width forms */
+            code -= 0xFF00 - ' ';
         else if (code >= 0x80)
             return false;
         ascii[used++] = (char)code;
@@ -76,8 +76,8 @@ static void ungroup(char *digits, char decimal, ml_cell *cell)
 
 ml_cell ml_read_cell(ml_powers *powers, const char *text, char decimal)
 {
-    static const char *const missing[] = {"nan", "-nan", "+nan", "na",   "n/a", "#n/a",
-                                          "#na", "#nv",  "<na>", "null", NULL};
+    static const char *const missing[] = {"nan",  "-nan", "+nan", "na",   "n/a",
+                                          "#n/a", "#nv",  "<na>", "null", NULL};
     static const char *const infinite[] = {"inf", "infinity", NULL};
     ml_cell cell = {.kind = ML_CELL_TEXT, .value = NAN};
     char ascii[LONGEST_NUMBER + 1 + ML_DECIMAL_OVERREAD];
@@ -102,6 +102,12 @@ ml_cell ml_read_cell(ml_powers *powers, const char *text, char decimal)
         cell.value = value;
     }
     return cell;
+}
+
+bool ml_is_formula_error(const char *text)
+{
+    size_t length = *text == '#' ? 1 + strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    return length > 3 && (text[length] == '!' || text[length] == '?');
 }
 
 bool ml_needs_guard(const char *text, bool among_numbers)

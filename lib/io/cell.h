@@ -16,6 +16,9 @@ typedef struct {
 /* `decimal` is the mark that the user has stated, or 0. */
 ml_cell ml_read_cell(ml_powers *powers, const char *text, char decimal);
 
+/* Whether the text starts as #DIV/0! and the like do, which a spreadsheet shows for a value. */
+bool ml_is_formula_error(const char *text);
+
 /* An apostrophe in front keeps a text from being taken for a formula, a comment or, among numbers,
  * a number. Such a text with apostrophes of its own gets one more, so reading can undo it. */
 bool ml_needs_guard(const char *text, bool among_numbers);

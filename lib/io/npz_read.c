@@ -11,7 +11,7 @@ enum { STORED = 0, DEFLATED = 8, ENCRYPTED = 1, SIZES_FOLLOW = 8 };
 
 typedef struct {
     ml_source *archive;
-    char name[ML_MAX_NAME + sizeof ML_COLUMNS_SUFFIX ".npy"];
+    char name[ML_MAX_NAME + sizeof ".npy"];
     uint64_t flags, method;
     uint32_t stated_crc, crc;
     bool zip64, inflated_all;
@@ -136,41 +136,6 @@ static bool is_placeholder(const char *name)
     return strncmp(name, "arr_", 4) == 0 && name[4] && !name[4 + strspn(name + 4, "0123456789")];
 }
 
-/* The matrix that a list named T_columns makes a table of, or NULL. */
-static ml_entry *table_of(ml_reader *reader, const ml_entry *list)
-{
-    char name[sizeof((member *)0)->name];
-    size_t length = list->name ? strlen(list->name) : 0, suffix = strlen(ML_COLUMNS_SUFFIX);
-    if (list->kind != ML_TEXT_LIST || length <= suffix ||
-        strcmp(list->name + length - suffix, ML_COLUMNS_SUFFIX) != 0)
-        return NULL;
-    snprintf(name, sizeof name, "%.*s", (int)(length - suffix), list->name);
-    ml_entry *matrix = (ml_entry *)ml_bundle_find(reader->bundle, name);
-    bool fits = matrix && matrix->kind == ML_ARRAY && matrix->values.order == 2 &&
-                matrix->values.shape[1] == list->text_count && list->text_count > 0;
-    return fits ? matrix : NULL;
-}
-
-static bool attach_columns(ml_reader *reader, const ml_entry *list)
-{
-    ml_entry *table = table_of(reader, list);
-    if (table) {
-        table->kind = ML_TABLE;
-        table->texts = list->texts;
-        table->text_count = list->text_count;
-    }
-    return table != NULL;
-}
-
-/* For the column names that came before their matrix. */
-static void attach_early_columns(ml_reader *reader)
-{
-    ml_entry *entries = reader->entries.data;
-    for (size_t i = reader->bundle->count; i-- > 0;)
-        if (attach_columns(reader, &entries[i]))
-            memmove(entries + i, entries + i + 1, (--reader->bundle->count - i) * sizeof *entries);
-}
-
 static void read_member(ml_source *archive)
 {
     ml_reader *reader = archive->reader;
@@ -184,8 +149,8 @@ static void read_member(ml_source *archive)
     check_member_end(&m);
     inflateEnd(&m.inflater);
     entry.name = is_placeholder(m.name) ? NULL : m.name;
-    if (ml_reading(reader) && !attach_columns(reader, &entry))
-        ml_add_entry(reader, 0, entry);
+
+    ml_add_entry(reader, 0, entry);
 }
 
 void ml_read_npz(ml_source *source)
@@ -210,6 +175,5 @@ void ml_read_npz(ml_source *source)
         refuse_damage(source, "the archive", "its directory does not match its members");
     skip(source, 16);
     skip(source, take_integer(source, 2));
-    if (ml_reading(source->reader))
-        attach_early_columns(source->reader);
+    ml_attach_column_names(source->reader);
 }

@@ -3,18 +3,6 @@
 #include "io/numpy.h"
 #include "io/unicode.h"
 
-static size_t longest_text(const ml_entry *entry)
-{
-    size_t longest = 1;
-    for (size_t i = 0; i < entry->text_count; i++) {
-        size_t length = 0;
-        for (const char *text = entry->texts[i]; *text; length++)
-            ml_utf8_next(&text);
-        longest = ml_max(longest, length);
-    }
-    return longest;
-}
-
 static void put_npy_header(ml_sink *sink, const char *type, const ml_tensor *tensor)
 {
     enum { PREFIX = ML_NPY_MAGIC_SIZE + 4 };
@@ -37,7 +25,9 @@ void ml_write_npy(ml_sink *sink, const ml_entry *entry)
         ml_put(sink, entry->values.data, ml_tensor_size(&entry->values) * sizeof(double));
         return;
     }
-    size_t width = longest_text(entry);
+    size_t width = 1;
+    for (size_t i = 0; i < entry->text_count; i++)
+        width = ml_max(width, ml_utf8_length(entry->texts[i]));
     char type[32];
     snprintf(type, sizeof type, "<U%zu", width);
     put_npy_header(
@@ -162,9 +152,10 @@ void ml_write_npz(ml_sink *sink, const ml_bundle *bundle)
             m->content = *entry;
             m->content.kind = part ? ML_TEXT_LIST : entry->kind;
             int length = sprintf(m->name, "%s%s", entry->name, part ? ML_COLUMNS_SUFFIX : "");
-            if (part && ml_bundle_find(bundle, m->name))
+            if (part && (length > ML_MAX_NAME || ml_bundle_find(bundle, m->name)))
                 ml_fail(sink->work, ML_ERROR_INPUT,
-                        "in npz the table %s needs the name %s for its columns; rename that entry",
+                        "in npz the table %s needs the name %s for its columns, which is taken or "
+                        "too long; rename it",
                         entry->name, m->name);
             sprintf(m->name + length, ".npy");
         }

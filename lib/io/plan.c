@@ -27,22 +27,19 @@ static uint64_t find_text_columns(row_range rows)
         numbers_only |= row->texts == 0 ? row->number_mask : 0;
     for (size_t j = 0; j < ML_MASK_COLUMNS; j++)
         columns |= balance[j] > 0 ? ml_column_bit(j) : 0;
-    /* Under a row of numbers alone, text is a slip, except as a label under an empty corner. */
+    /* Text in a column where a row of numbers alone has one is a slip. */
     return columns & ~numbers_only;
 }
 
-/* A row that starts with a number is data even if it is faulty, so that the fault is reported. */
-static bool is_data(const ml_row_profile *row, uint64_t text_columns, size_t width)
+/* The least width of the later rows that have numbers. */
+static size_t find_width(row_range rows)
 {
-    if (row->texts == 0)
-        return true;
-    if (row->numbers == 0)
-        return text_columns && row->text_mask == text_columns && row->fields >= width &&
-               row->texts < width;
-    if (row->fields < width)
-        return false;
-    return (row->text_mask & ~text_columns) == 0 ||
-           row->numbers > row->texts + (row->text_mask & 1) * width || (row->number_mask & 1);
+    size_t width = 0;
+    for (const ml_row_profile *row = rows.first + (rows.end - rows.first) / 2; row < rows.end;
+         row++)
+        if (row->numbers > 0 && (width == 0 || row->width < width))
+            width = row->width;
+    return width;
 }
 
 static bool first_column_monotonic(row_range rows)
@@ -55,6 +52,47 @@ static bool first_column_monotonic(row_range rows)
     return rising || falling;
 }
 
+static bool is_all_names(const ml_row_profile *row, size_t width)
+{
+    return row->numbers == 0 && !row->failed && row->texts + row->first_empty >= width;
+}
+
+/* A word in the corner, then the values of an axis, over rows that start with those of another. */
+static bool is_axis_header(const ml_row_profile *row, row_range below)
+{
+    return row->text_mask == 1 && !row->failed && row->numbers > 1 && row->monotonic &&
+           first_column_monotonic(below);
+}
+
+/* The first row of data. Just above the first sound one may be some that hold no number, or have
+ * a fault; they must not pass for titles. */
+static const ml_row_profile *find_data(row_range rows, uint64_t text_columns, size_t width,
+                                       ml_answer header)
+{
+    const ml_row_profile *sound = rows.first;
+    while (sound < rows.end && (sound->texts > 0 && (sound->numbers == 0 || sound->fields < width ||
+                                                     (sound->text_mask & ~text_columns))))
+        sound++;
+    const ml_row_profile *first = sound;
+    if (sound == rows.end)
+        return sound;
+    while (first > rows.first && first[-1].fields >= width &&
+           (first[-1].numbers > 0 || first[-1].failed || !(first[-1].text_mask & ~text_columns)))
+        first--;
+    if (first == sound)
+        return sound;
+    const ml_row_profile *last = sound - 1;
+    bool headed = first > rows.first && is_all_names(first - 1, width);
+    if (is_axis_header(last, (row_range){sound, rows.end}) && (!headed || last->numbers > 2))
+        return sound;
+    if (headed)
+        return first;
+    bool mostly_numbers = last->numbers > last->texts && (last->text_mask & ~text_columns) < 2;
+    bool faulty = (last->failed && last->width >= width) || mostly_numbers ||
+                  (last->number_mask & 1) || (last->numbers == 0 && last->width > last->texts);
+    return faulty && header != ML_YES ? last : sound;
+}
+
 /* Whether a first row that looks like data holds the values of an axis, or pandas' numbers. */
 static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_columns)
 {
@@ -64,12 +102,30 @@ static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_c
     bool whole = top->numbers + 1 == top->width;
     if (top->first_empty && whole && (text_columns & 1))
         return true;
+    const ml_row_profile *next = rows.first;
+    if (text_columns && top->numbers > 2 && top->monotonic &&
+        top->numbers + top->texts == top->width &&
+        ((top->evenly_spaced && !next->evenly_spaced) ||
+         (!top->decimals && next->decimals && !next->monotonic))) {
+        ml_remark(reader, top->line,
+                  "this row was taken for a header of axis values; give --header yes to confirm "
+                  "it, or --header no");
+        return true;
+    }
     if (top->first_empty && whole && top->monotonic && first_column_monotonic(rows)) {
         if (top->counting ? rows.first->first == 0 : top->width > 3 && rows.end - rows.first > 1)
             return true;
         ml_refuse(reader, top->line,
                   "this row starts with an empty cell, so it may be a header "
                   "over row labels or data with a missing value; give --header yes or --header no");
+    }
+    if (reader->options->axes_expected && !(top->first != 0 && top->number_mask & 1) &&
+        top->monotonic && top->width > 3 && rows.end - rows.first > 2 &&
+        first_column_monotonic(rows)) {
+        ml_remark(reader, top->line,
+                  "the first row and column were taken for the axes; give --header yes to confirm "
+                  "it, or --header no");
+        return true;
     }
     bool fractions = top->counting && top->decimals == 0 && top->numbers > 1;
     for (const ml_row_profile *row = rows.first; row < rows.end; row++)
@@ -82,18 +138,25 @@ static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_c
 }
 
 /* The row of names above the data, or NULL. Units may stand between them. */
-static const ml_row_profile *find_header(row_range above, size_t width)
+static const ml_row_profile *find_header(row_range above, row_range data, uint64_t text_columns)
 {
     if (above.first == above.end)
         return NULL;
+    size_t width = data.first->width;
     const ml_row_profile *row = above.end - 1;
     bool unit_like = row->bracketed || row->texts + row->first_empty < row->width ||
                      (row->width > 2 && row->hashes[1] == row->hashes[2]);
     if (row > above.first && row->numbers == 0 && unit_like && row[-1].texts == width)
         row--;
-    bool complete = row->width >= width && (width > 1 || row->width == 1);
-    bool lacks_corner = row->fields + 1 == width && row->fields == row->width && !row->first_empty;
-    return complete || lacks_corner || (row->width > 1 && row->fields >= width) ? row : NULL;
+    if (row->numbers == 1 && row->width == 2 && !row->first_empty)
+        return NULL; /* a setting of the instrument and its value */
+    if (row->width >= width)
+        return width > 1 || row->width == 1 ? row : NULL;
+    if (row->fields >= width)
+        return row->width > 1 ? row : NULL;
+    bool labelled = (text_columns & 1) || (row->width > 1 && (data.first->index_mask & 1) &&
+                                           first_column_monotonic(data));
+    return labelled && row->width + 1 == width && !row->first_empty ? row : NULL;
 }
 
 /* How many of the first columns have a value twice, as the indices of a list of cells do. */
@@ -110,12 +173,12 @@ static size_t repeating_columns(row_range rows, size_t columns)
     return count;
 }
 
-static ml_layout find_layout(ml_reader *reader, char separator, row_range rows,
+static ml_layout find_layout(ml_reader *reader, const ml_survey *survey, row_range rows,
                              const ml_row_profile *header, const ml_table_plan *plan)
 {
     const ml_read_options *options = reader->options;
     const char *extension = strrchr(reader->name, '.');
-    if (extension && strcasecmp(extension, ".tns") == 0 && !header)
+    if (survey->coordinates || (extension && strcasecmp(extension, ".tns") == 0 && !header))
         return ML_LAYOUT_TNS;
     size_t order = (header ? header->width + plan->header_short : rows.first->width) - 1;
     if (order < 1 || order > ML_MAX_ORDER)
@@ -135,7 +198,7 @@ static ml_layout find_layout(ml_reader *reader, char separator, row_range rows,
         indices &= (row->index_mask & keys) == keys && row->width == order + indexed + 1;
         decimals |= row->decimals > 0;
     }
-    if (!header && indices && (separator == ' ' || separator == '\t') &&
+    if (!header && indices && strchr(" \t", survey->separator) &&
         (options->tensor_wanted ? decimals || gridded : decimals && gridded)) {
         if (!options->tensor_wanted)
             ml_remark(reader, 0,
@@ -179,11 +242,8 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
     const ml_read_options *options = reader->options;
     row_range all = {survey->rows, survey->rows + survey->count}, data = all;
     ml_table_plan plan = {.layout = ML_LAYOUT_TABLE, .text_columns = find_text_columns(all)};
-    size_t width = 0;
-    for (const ml_row_profile *row = all.first + survey->count / 2; row < all.end; row++)
-        width = row->numbers > 0 && (!width || row->width < width) ? row->width : width;
-    while (data.first < data.end && !is_data(data.first, plan.text_columns, width))
-        data.first++;
+    size_t width = find_width(all);
+    data.first = find_data(all, plan.text_columns, width, options->header);
     if (data.first == data.end) {
         ml_refuse(reader, survey->count ? all.end[-1].line : 0,
                   "no row of numbers was found; "
@@ -195,12 +255,7 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
 
     const ml_row_profile *header = NULL;
     if (options->header != ML_NO)
-        header = find_header((row_range){all.first, data.first}, data.first->width);
-    if (header && header->width < data.first->width && header->fields < data.first->width &&
-        !(plan.text_columns & 1) &&
-        !(header->width > 1 && (data.first->index_mask & 1) && data.first->first == 1 &&
-          first_column_monotonic(data)))
-        header = NULL;
+        header = find_header((row_range){all.first, data.first}, data, plan.text_columns);
     if (!header && data.first + 1 < data.end &&
         (options->header == ML_YES ||
          (options->header == ML_GUESS && is_numeric_header(reader, data, plan.text_columns))))
@@ -208,18 +263,20 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
     check_titles(reader, (row_range){all.first, header ? header : data.first}, width);
 
     plan.first_line = data.first->line;
+    plan.width = data.first->width;
     plan.header_short = header && header->fields + 1 == data.first->width;
     plan.header_line = header ? header->line : 0;
-    plan.layout = options->layout ? options->layout
-                                  : find_layout(reader, survey->separator, data, header, &plan);
+    plan.layout =
+        options->layout ? options->layout : find_layout(reader, survey, data, header, &plan);
     if (!header && options->header == ML_GUESS && plan.layout == ML_LAYOUT_TABLE) {
         plan.header_line = data.first->comment_line;
         plan.header_comment = plan.header_line != 0;
     }
-    bool axis_above = header && header->numbers > 0 && header->numbers + 1 >= header->width &&
-                      (header->texts == 1 ? header->text_mask == 1 && header->width > 2 : false);
-    plan.row_labels =
-        options->row_labels == ML_YES || (options->row_labels == ML_GUESS && header &&
-                                          (header->first_empty || plan.header_short || axis_above));
+    bool axis_above = header && header->text_mask == 1 && header->width > 2;
+    bool axis_beside = options->axes_expected && first_column_monotonic(data);
+    plan.row_labels = options->row_labels == ML_YES ||
+                      (options->row_labels == ML_GUESS && header &&
+                       (header->first_empty || plan.header_short ||
+                        (plan.layout == ML_LAYOUT_TABLE && (axis_above || axis_beside))));
     return plan;
 }

@@ -34,13 +34,18 @@ static void read_text(ml_source *text)
     scanner.separator = survey->separator;
     if (survey->bundle) {
         ml_read_csv_bundle(&scanner);
+    } else if (survey->toolbox) {
+        ml_read_toolbox(&scanner);
     } else if (memchr(text->at, '\0', ml_min(ml_peek(text, 1), ML_MAX_FIELD))) {
         ml_refuse(reader, 0,
                   "this is neither text nor a binary format that can be read; save the "
                   "data as CSV or .npy");
     } else {
         ml_table_plan plan = ml_plan_table(reader, survey);
-        ml_read_table(&scanner, &plan);
+        if (plan.layout == ML_LAYOUT_TABLE)
+            ml_read_table(&scanner, &plan);
+        else
+            ml_read_cell_list(&scanner, &plan);
     }
     ml_check_decimal_mark(&scanner);
 }

@@ -34,7 +34,7 @@ void ml_remark(ml_reader *reader, size_t line, const char *format, ...)
     va_end(arguments);
 }
 
-static void append(ml_reader *reader, ml_buffer *buffer, const void *bytes, size_t size)
+void ml_append(ml_reader *reader, ml_buffer *buffer, const void *bytes, size_t size)
 {
     void *room = ml_extend(reader, buffer, size);
     if (room)
@@ -45,10 +45,9 @@ void ml_add_text(ml_reader *reader, ml_text_list *list, const char *text)
 {
     size_t start = list->bytes.size;
     bool foreign = !ml_is_utf8(text);
-    for (char bytes[ML_UTF8_MAX]; foreign && *text; text++)
-        append(reader, &list->bytes, bytes,
-               ml_utf8_put(ml_from_windows_1252((unsigned char)*text), bytes));
-    append(reader, &list->bytes, text, strlen(text) + 1);
+    for (char bytes[ML_UTF8_MAX]; foreign && *text;)
+        ml_append(reader, &list->bytes, bytes, ml_utf8_put(ml_next_or_windows(&text), bytes));
+    ml_append(reader, &list->bytes, text, strlen(text) + 1);
     if (list->bytes.size - start > ML_MAX_FIELD + 1)
         ml_refuse(reader, 0, "a text is past the limit of %d bytes; shorten it", ML_MAX_FIELD);
     if (!ml_reading(reader))
@@ -105,7 +104,7 @@ void ml_add_entry(ml_reader *reader, size_t line, ml_entry entry)
                   ML_MAX_ENTRIES);
     entry.name = entry.name ? store_name(reader, line, entry.name) : NULL;
     entry.source = reader->name;
-    append(reader, &reader->entries, &entry, sizeof entry);
+    ml_append(reader, &reader->entries, &entry, sizeof entry);
     reader->bundle->entries = reader->entries.data;
     reader->bundle->count = reader->entries.size / sizeof entry;
 }
@@ -115,4 +114,38 @@ void ml_add_text_list(ml_reader *reader, const char *name, ml_text_list *list)
     ml_entry entry = {.name = name, .kind = ML_TEXT_LIST};
     ml_store_texts(reader, list, &entry);
     ml_add_entry(reader, 0, entry);
+}
+
+/* The matrix that the list has the column names for, or NULL. */
+static ml_entry *table_of(const ml_bundle *bundle, const ml_entry *list)
+{
+    size_t length = list->name ? strlen(list->name) : 0, suffix = strlen(ML_COLUMNS_SUFFIX);
+    if (list->kind != ML_TEXT_LIST || list->text_count == 0 || length <= suffix ||
+        strcmp(list->name + length - suffix, ML_COLUMNS_SUFFIX) != 0)
+        return NULL;
+    char name[ML_MAX_NAME + 1];
+    snprintf(name, sizeof name, "%.*s", (int)(length - suffix), list->name);
+    const ml_entry *matrix = ml_bundle_find(bundle, name);
+    if (!matrix || !ml_has_values(matrix) || matrix->kind == ML_TABLE || matrix->values.order > 2)
+        return NULL;
+    size_t columns = matrix->values.order == 2 ? matrix->values.shape[1] : 1;
+    return columns == list->text_count ? (ml_entry *)matrix : NULL;
+}
+
+void ml_attach_column_names(ml_reader *reader)
+{
+    ml_bundle *bundle = reader->bundle;
+    ml_entry *entries = reader->entries.data;
+    for (size_t i = bundle->count; ml_reading(reader) && i-- > 0;) {
+        ml_entry *table = table_of(bundle, &entries[i]);
+        if (!table)
+            continue;
+        table->kind = ML_TABLE;
+        table->texts = entries[i].texts;
+        table->text_count = entries[i].text_count;
+        size_t rows = table->values.order ? table->values.shape[0] : 1;
+        table->values = (ml_tensor){2, {rows, table->text_count}, table->values.data};
+        memmove(entries + i, entries + i + 1, (--bundle->count - i) * sizeof *entries);
+        reader->entries.size -= sizeof *entries;
+    }
 }

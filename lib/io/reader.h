@@ -27,6 +27,7 @@ typedef struct {
     char separator, decimal; /* ' ' stands for any run of blanks */
     const char *encoding;    /* as iconv names it */
     bool tensor_wanted;      /* a matrix is of no use, so text that can be a list of cells is one */
+    bool axes_expected;      /* a first row and column that only rise or fall are labels */
     size_t memory_limit;     /* bytes of one array; 0 for the machine's memory */
     void (*read_matlab)(ml_source *source);
 } ml_read_options;
@@ -70,6 +71,8 @@ void ml_remark(ml_reader *reader, size_t line, const char *format, ...) ML_PRINT
 /* Adds size bytes, not initialised, and returns where they start; NULL after a failure. */
 void *ml_extend(ml_reader *reader, ml_buffer *buffer, size_t size);
 
+void ml_append(ml_reader *reader, ml_buffer *buffer, const void *bytes, size_t size);
+
 /* Hands the bytes to the bundle, leaves the buffer empty, and returns where they now are. */
 void *ml_store(ml_reader *reader, ml_buffer *buffer);
 
@@ -90,5 +93,8 @@ void ml_add_entry(ml_reader *reader, size_t line, ml_entry entry);
 
 /* Adds the list as an entry of its own. */
 void ml_add_text_list(ml_reader *reader, const char *name, ml_text_list *list);
+
+/* Makes a table of each matrix T that has a list of texts T_columns, as binary formats store it. */
+void ml_attach_column_names(ml_reader *reader);
 
 #endif

@@ -80,8 +80,7 @@ static bool starts_comment(const char *text)
 {
     if (*text == '#')
         return strncasecmp(text, "#N/A", 4) != 0 && strncmp(text, "#NV", 3) != 0 &&
-               strncmp(text, "#DIV/0!", 7) != 0 && strncmp(text, "#VALUE!", 7) != 0 &&
-               strncmp(text, "#NUM!", 5) != 0 && strncmp(text, "#REF!", 5) != 0;
+               !ml_is_formula_error(text);
     return (text[0] == '%' && (text[1] == ' ' || text[1] == '%')) ||
            (text[0] == '"' && text[1] == '#' && text[2] == ' ');
 }
@@ -254,8 +253,8 @@ double ml_field_value(ml_scanner *s)
     ml_cell cell = ml_field_cell(s);
     if (cell.kind == ML_CELL_TEXT)
         ml_refuse(s->reader, s->line,
-                  "'%.40s' in column %zu is not a number; correct it, write "
-                  "NaN if it is missing, or start the line with #",
+                  "'%.40s' in column %zu is not a number; correct it or write NaN, or if the line "
+                  "holds no data, start it with # (or see --header and --skip)",
                   s->field, s->column);
     return cell.value;
 }

@@ -23,15 +23,18 @@ static void note_words(ml_row_profile *row, const char *field, size_t column)
     }
     if (*field)
         row->ends_with_value = value;
+    const char *word = strrchr(field, ' ');
+    row->failed |= ml_is_formula_error(field) ||
+                   (column == 0 && word && all_of(word + 1, "-0123456789.") && strchr(word, '.'));
     row->bracketed |= *field == '(' || *field == '[';
     row->torn |= column == 0 ? strcmp(field, "-0") == 0 : *field == '0' && ml_is_digit(field[1]);
 }
 
 static ml_row_profile profile_row(ml_scanner *s)
 {
-    ml_row_profile row = {.line = s->line, .counting = true};
+    ml_row_profile row = {.line = s->line, .counting = true, .evenly_spaced = true};
     bool rising = true, falling = true;
-    for (double previous = NAN; ml_scan_field(s); row.fields++) {
+    for (double previous = NAN, step = NAN; ml_scan_field(s); row.fields++) {
         const char *field = s->field;
         ml_cell cell = ml_read_cell(s->powers, field, s->reader->options->decimal);
         uint64_t bit = ml_column_bit(row.fields);
@@ -56,6 +59,8 @@ static ml_row_profile profile_row(ml_scanner *s)
         } else if (cell.kind == ML_CELL_NUMBER) {
             rising &= !(cell.value <= previous);
             falling &= !(cell.value >= previous);
+            row.evenly_spaced &= !(fabs(cell.value - previous - step) > 0.02 * fabs(step));
+            step = cell.value - previous;
             previous = cell.value;
         }
     }
@@ -194,6 +199,8 @@ const ml_survey *ml_survey_text(const ml_scanner *s)
     if (!ml_reading(s->reader))
         return NULL;
     survey->toolbox = is_toolbox_word(s->source->at);
+    survey->coordinates =
+        ml_comes_next(s->source, ML_COORDINATES_MARK, strlen(ML_COORDINATES_MARK));
     survey->separator = stream_separator(s->source->at);
     survey->bundle = survey->separator != '\0';
     if (s->separator)

@@ -19,6 +19,8 @@ typedef struct {
     bool unsplit;         /* a field is several numbers with another separator between them */
     bool counting;        /* the numbers are 0, 1, 2, ... */
     bool monotonic;       /* the numbers after the first field only rise or only fall */
+    bool evenly_spaced;   /* and do so in equal steps */
+    bool failed;          /* a field is the error of a formula, or the first is like "about 1.5" */
     bool torn;            /* as from a decimal comma: "-0" and digits, or digits after a zero */
     bool bracketed;       /* a field starts as a unit does, with ( or [ */
     bool names_indices;   /* it starts with i and j, or is i and value */
@@ -27,7 +29,7 @@ typedef struct {
 
 typedef struct {
     char separator;
-    bool bundle, toolbox;
+    bool bundle, toolbox, coordinates; /* the text says that it is */
     size_t count;
     ml_row_profile rows[ML_SURVEY_ROWS];
 } ml_survey;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "io/text.h"
 #include "io/walk.h"
@@ -125,28 +126,6 @@ static void drop_empty_columns(table *t)
     t->values.size = t->rows * t->width * sizeof(double);
 }
 
-/* From the first index fastest to the last, in place, by following the cycles of the permutation.
- */
-static void reorder(ml_work *work, const ml_tensor *tensor, double *values)
-{
-    size_t size = ml_tensor_size(tensor);
-    ml_walk layout = ml_walk_over(tensor, false);
-    unsigned char *placed = ml_alloc(work, size / 8 + 1, 1);
-    for (size_t start = 0; placed && start < size; start++) {
-        double carried = values[start];
-        for (size_t from = start; !(placed[from / 8] >> from % 8 & 1);) {
-            placed[from / 8] |= (unsigned char)(1U << from % 8);
-            size_t to = 0;
-            for (size_t n = 0; n < tensor->order; from /= tensor->shape[n++])
-                to += from % tensor->shape[n] * layout.stride[n];
-            double displaced = values[to];
-            values[to] = carried;
-            carried = displaced;
-            from = to;
-        }
-    }
-}
-
 /* The row numbers that pandas and R write say nothing. */
 static bool only_numbers_rows(const ml_text_list *labels)
 {
@@ -161,6 +140,20 @@ static bool only_numbers_rows(const ml_text_list *labels)
     return true;
 }
 
+static void warn_of_totals(const table *t)
+{
+    static const char *const words[] = {"total", "totals", "grand total", "sum", "mean", "average"};
+    const ml_text_list *labels = &t->texts[0];
+    if (labels->count < 2)
+        return;
+    const char *last = (char *)memrchr(labels->bytes.data, '\0', labels->bytes.size - 1) + 1;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (strcasecmp(last, words[i]) == 0)
+            ml_remark(t->scanner->reader, 0,
+                      "the last row, '%s', is read as data; remove it if it sums up the others",
+                      last);
+}
+
 /* The first column of text gives the row labels, and each other one an entry of its own. */
 static void add_text_columns(table *t)
 {
@@ -172,7 +165,8 @@ static void add_text_columns(table *t)
         snprintf(numbered, sizeof numbered, "column%zu", j + 1);
         bool named = j < t->names.count && ml_is_name(name) && !ml_is_labels_name(name) &&
                      !ml_bundle_find(reader->bundle, name);
-        if (t->texts[j].count > 0 && !only_numbers_rows(&t->texts[j])) {
+        if (t->texts[j].count > 0 &&
+            (reader->options->axes_expected || !only_numbers_rows(&t->texts[j]))) {
             const char *entry = !labelled ? ml_labels_name(0) : named ? name : numbered;
             if (j > 0)
                 ml_remark(reader, 0,
@@ -204,6 +198,8 @@ static void add_matrix(table *t)
         entry.values.order = 1;
     }
     ml_add_entry(reader, 0, entry);
+    if (ml_reading(reader))
+        warn_of_totals(t);
     add_text_columns(t);
 }
 
@@ -223,7 +219,7 @@ static void add_values(table *t)
         double *values = ml_store(reader, &t->values);
         entry.values.data = values;
         if (values && options->order == ML_ORDER_F)
-            reorder(reader->work, &entry.values, values);
+            ml_reorder_from_fortran(reader->work, &entry.values, values);
         ml_add_entry(reader, 0, entry);
     } else if (t->ragged_line) {
         ml_refuse(reader, t->ragged_line,

@@ -29,6 +29,7 @@ typedef struct {
     ml_layout layout;      /* never ML_LAYOUT_AUTO */
     size_t header_line;    /* or 0 */
     size_t first_line;     /* of the data */
+    size_t width;          /* the fields in that line */
     bool header_comment;   /* the names are in a comment, as numpy.savetxt writes them */
     bool header_short;     /* it has no field above the row labels, as R writes it */
     bool row_labels;       /* in the first column */
@@ -48,8 +49,7 @@ void ml_read_table(ml_scanner *scanner, const ml_table_plan *plan);
 /* A long table or a coordinate file. */
 void ml_read_cell_list(ml_scanner *scanner, const ml_table_plan *plan);
 
-/* Rows of indices and a value for the declared shape, as in a sparse tensor of Tensor Toolbox.
- * Returns how many there were. */
-size_t ml_read_coordinates(ml_scanner *scanner, const ml_tensor *declared);
+/* So many rows of indices and a value, as in a sparse tensor of Tensor Toolbox. */
+void ml_read_coordinates(ml_scanner *scanner, const ml_tensor *declared, size_t count);
 
 #endif

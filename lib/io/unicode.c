@@ -39,12 +39,24 @@ bool ml_is_utf8(const char *text)
     return true;
 }
 
-uint32_t ml_from_windows_1252(unsigned char byte)
+size_t ml_utf8_length(const char *text)
+{
+    size_t length = 0;
+    for (; *text; length++)
+        ml_utf8_next(&text);
+    return length;
+}
+
+uint32_t ml_next_or_windows(const char **text)
 {
     /* Outside this range the code page agrees with Unicode. */
     static const uint16_t from_0x80[32] = {
         0x20AC, 0x0081, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
         0x2039, 0x0152, 0x008D, 0x017D, 0x008F, 0x0090, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
         0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x009D, 0x017E, 0x0178};
-    return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
+    unsigned char byte = (unsigned char)**text;
+    uint32_t code = ml_utf8_next(text);
+    if (code != ML_NO_CHARACTER)
+        return code;
+    return byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
 }

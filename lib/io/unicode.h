@@ -21,7 +21,10 @@ size_t ml_utf8_put(uint32_t code, char *out);
 
 bool ml_is_utf8(const char *text);
 
-/* The character that a byte stands for in the Western code page of Windows. */
-uint32_t ml_from_windows_1252(unsigned char byte);
+/* In characters. */
+size_t ml_utf8_length(const char *text);
+
+/* As ml_utf8_next(), but a malformed byte is taken from the Western code page of Windows. */
+uint32_t ml_next_or_windows(const char **text);
 
 #endif

@@ -2,8 +2,7 @@
 #ifndef ML_IO_WALK_H
 #define ML_IO_WALK_H
 
-#include <multilin/core.h>
-#include <stdbool.h>
+#include "core/work.h"
 
 /* An odometer whose last wheel turns fastest. */
 typedef struct {
@@ -44,6 +43,28 @@ static inline size_t ml_step(ml_walk *walk)
         walk->index[n] = 0;
     }
     return present;
+}
+
+/* From the first index fastest to the last, in place, along the cycles of the permutation. */
+void ml_reorder_from_fortran(ml_work *work, const ml_tensor *tensor, double *values);
+
+/* An empty set of the cells at offsets below size, in scratch memory. */
+static inline uint64_t *ml_bit_set(ml_work *work, size_t size)
+{
+    return ml_alloc(work, size / 64 + 1, sizeof(uint64_t));
+}
+
+static inline bool ml_has_bit(const uint64_t *set, size_t offset)
+{
+    return set[offset / 64] >> offset % 64 & 1;
+}
+
+/* False if it was in the set already. */
+static inline bool ml_add_bit(uint64_t *set, size_t offset)
+{
+    bool added = !ml_has_bit(set, offset);
+    set[offset / 64] |= UINT64_C(1) << offset % 64;
+    return added;
 }
 
 #endif
