@@ -1,18 +1,104 @@
-#include "cli/cli.h"
+/* tensor-cat: converts, selects, stacks, centres and describes data. */
+#include "tensor-cat/parts.h"
+
+static bool info, stack, full, residual;
+static const char *entry_name;
+static cli_texts slices;
+static cli_counts centred, scaled, permutation;
+
+static const cli_option options[] = {
+    {"info", 0, CLI_FLAG, &info, .help = "describe each entry instead of writing it"},
+    {"stack", 0, CLI_FLAG, &stack,
+     .help = "make each file a slice of a new first mode; the file names, the first column and the "
+             "header row become labels"},
+    {"full", 0, CLI_FLAG, &full,
+     .help = "write the tensor of a CP model as A, which also fills missing cells"},
+    {"residual", 0, CLI_FLAG, &residual, .help = "write A less the tensor of a CP model as A"},
+    {"slice", 0, CLI_REPEATED_TEXT, &slices, "MODE:INDICES",
+     .help = "keep these indices or labels of a mode, as in 1:1-3,7; a single one drops the mode; "
+             "may be repeated"},
+    {"center", 0, CLI_COUNTS, &centred, "MODE,...", .least = 1,
+     .help = "subtract the mean over this mode from each of its fibres"},
+    {"scale", 0, CLI_COUNTS, &scaled, "MODE,...", .least = 1,
+     .help = "give each slice of this mode a root mean square of 1"},
+    {"permute", 0, CLI_COUNTS, &permutation, "I,J,K...", .least = 1,
+     .help = "put the modes in this order"},
+    {"entry", 0, CLI_TEXT, &entry_name, "NAME",
+     .help = "the array that these options work on (default: A, or the only tensor)"},
+    {0}};
 
 static const cli_program program = {
     .name = "tensor-cat",
     .summary = "convert, select, stack, centre and describe data",
-    .description = "Joins its inputs into one bundle.",
-    .writers = (const cli_writer[]){{0}},
-    .examples = (const cli_item[]){{"echo 1,2,3 | tensor-cat -f json", "convert a table"}, {0}},
-};
+    .description =
+        "Joins its inputs into one bundle. It alone reads MATLAB files, and writes mat (MATLAB), "
+        "ttb (Tensor Toolbox text), tns (FROSTT coordinates) and long (a row for each cell).\n\n"
+        "The options apply in the order in which they are listed here, whatever their order on the "
+        "command line, and all count the modes as they were before --slice. Labels follow their "
+        "modes, and missing cells stay missing.",
+    .options = options,
+    .reads = (const cli_item[]){{"A, b", "the names that unnamed arrays take, in turn"},
+                                {"weights, U1, U2, ...", "the model, for --full and --residual"},
+                                {0}},
+    .writes = (const cli_item[]){{"every entry", "as it was read, but for the array worked on"},
+                                 {"labels1, labels2, ...", "the labels of that array's modes"},
+                                 {"NAME_shape, NAME_missing, NAME_min, NAME_max, NAME_norm",
+                                  "with --info, for each array"},
+                                 {0}},
+    .examples =
+        (const cli_item[]){
+            {"seq 24 | tensor-cat --shape 2,3,4 -o cube.npy", "make a tensor of 24 numbers"},
+            {"tensor-cat cube.npy --info", "see what a file holds"},
+            {"tensor-cat cube.npy --center 2 --permute 3,1,2 -o cube.mat",
+             "centre over mode 2, put mode 3 first, and save for MATLAB"},
+            {"tensor-cat cube.npy --slice 1:2 -f plain -o second.csv", "take out one slice"},
+            {"tensor-cat --stack second.csv second.csv -f json", "stack matrices into a tensor"},
+            {0}},
+    .writers = (const cli_writer[]){{"mat", true, write_matlab},
+                                    {"ttb", false, write_toolbox},
+                                    {"tns", false, write_coordinates},
+                                    {"long", false, write_long_table},
+                                    {0}},
+    .read_matlab = read_matlab};
+
+static labelled_array chosen_array(void)
+{
+    return with_labels(entry_name ? cli_array(entry_name) : cli_only_array("A"));
+}
+
+static labelled_array transformed(labelled_array array)
+{
+    for (size_t i = 0; i < slices.count; i++)
+        slice(&array, slices.values[i]);
+    for (size_t i = 0; i < centred.count; i++)
+        centre(&array, centred.values[i]);
+    for (size_t i = 0; i < scaled.count; i++)
+        scale(&array, scaled.values[i]);
+    arrange(&array, permutation);
+    return array;
+}
 
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
-    cli_read("A,b");
-    for (size_t i = 0; i < cli_input()->count; i++)
-        cli_put(&cli_input()->entries[i]);
+    if (stack + full + residual > 1)
+        cli_fail(CLI_EXIT_USAGE, "--stack, --full and --residual exclude each other; give one");
+    bool changes = slices.count || permutation.count || stack || full || residual ||
+                   centred.count || scaled.count;
+    cli_read_options()->tensor_wanted = residual;
+    if (!stack)
+        cli_read("A,b");
+
+    void (*put)(const ml_entry *) = info ? describe : cli_put;
+    labelled_array array = {0};
+    if (changes) {
+        array = stack ? stack_operands() : full ? model_tensor() : chosen_array();
+        if (residual)
+            subtract_model(&array);
+        put_labelled(transformed(array), put);
+    }
+    for (size_t i = 0; !full && !residual && i < cli_input()->count; i++)
+        if (!is_part_of(&array, &cli_input()->entries[i]))
+            put(&cli_input()->entries[i]);
     return cli_finish();
 }

@@ -90,14 +90,29 @@ static const ml_entry *only_entry(const char *name, size_t least_order, size_t m
     return found;
 }
 
-const ml_tensor *cli_only_tensor(const char *name, size_t least_order, size_t most_order)
+static const ml_entry *highest_entry(const char *name)
 {
     const ml_entry *entry = cli_find(name);
-    for (size_t order = 3; !entry && order >= ml_max(ml_min(least_order, 3), 1); order--)
+    for (size_t order = 3; !entry && order >= 1; order--)
         entry = only_entry(name, order, ML_MAX_ORDER);
-    if (!entry && input->count == 1)
-        entry = input->entries;
-    return as_tensor(entry ? entry : required(name), least_order, most_order);
+    return entry ? entry : required(name);
+}
+
+const ml_tensor *cli_only_tensor(const char *name, size_t least_order, size_t most_order)
+{
+    return as_tensor(highest_entry(name), least_order, most_order);
+}
+
+const ml_entry *cli_array(const char *name)
+{
+    const ml_entry *entry = required(name);
+    require_values(entry, entry->values.order > 0, "an array", NULL);
+    return entry;
+}
+
+const ml_entry *cli_only_array(const char *name)
+{
+    return cli_array(highest_entry(name)->name);
 }
 
 static const gsl_matrix *as_matrix(const ml_entry *entry)

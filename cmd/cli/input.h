@@ -3,7 +3,7 @@
 #ifndef CLI_INPUT_H
 #define CLI_INPUT_H
 
-#include "io/bundle.h"
+#include "io/reader.h"
 
 /* Reads all the operands. Arrays that come without a name take, in turn, those of the names
  * needed ("A,b") that no entry has. */
@@ -12,6 +12,12 @@ void cli_read(const char *needed);
 /* Reads one operand, counted from 0, into a bundle of its own, which becomes the input. Without
  * operands, number 0 is standard input. */
 const ml_bundle *cli_read_operand(size_t index, const char *needed);
+
+/* Frees an operand that was read by itself, with all that was taken from it. */
+void cli_release_operand(size_t index);
+
+/* How files are read, as the input options have set it. */
+ml_read_options *cli_read_options(void);
 
 /* The input, in which the functions below look; and a way back to an earlier one. */
 const ml_bundle *cli_input(void);
@@ -29,6 +35,11 @@ const char *cli_text(const char *name);
 
 /* As cli_tensor(), but where no entry has the name it takes the only tensor there is. */
 const ml_tensor *cli_only_tensor(const char *name, size_t least_order, size_t most_order);
+
+/* The entry with an array of any order; and the same, or else the only one of the highest order,
+ * where all tensors count as of one order. */
+const ml_entry *cli_array(const char *name);
+const ml_entry *cli_only_array(const char *name);
 
 /* The entry of this name, or else the only table or matrix there is, or else the only array. */
 const ml_entry *cli_only_table(const char *name);

@@ -10,7 +10,7 @@ typedef struct {
     const cli_option *options;
 } cli_option_group;
 
-enum { CLI_OPTION_GROUPS = 3 };
+enum { CLI_OPTION_GROUPS = 3, CLI_MOST_THREADS = 1024 };
 
 /* The command that is being run. */
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     const char *output;
     cli_texts only;
     bool keep, timing, verbose, quiet;
+    bool finished; /* the result is written */
     ml_read_options reading;
     const char *sole_file; /* the input, if it is one file */
     double started;        /* when the input had been read */
@@ -30,15 +31,8 @@ extern cli_command cli;
 /* Sets the targets of the options given. An extra, unlisted option is understood too. */
 void cli_parse(int argc, char **argv, const cli_option *unlisted);
 
-/* The parts of text between the separators. */
-cli_texts cli_split(const char *text, char separator);
-const char *cli_join(cli_texts words, const char *separator);
-
 /* "did you mean X? " if one of the words is close to what was typed, and otherwise "". */
 const char *cli_suggestion(const char *typed, cli_texts words, const char *prefix);
-
-/* The names of the entries. */
-cli_texts cli_names(const ml_bundle *bundle);
 
 /* Every bundle that has been read. */
 const ml_bundle *const *cli_inputs(size_t *count);
@@ -57,6 +51,10 @@ void cli_print_completion(void);
 const char *cli_option_synopsis(const cli_option *option);
 const char *cli_operand_synopsis(void);
 extern const cli_item cli_exit_statuses[];
+
+/* Under a limit on memory, reserves what the threads need. Returns how many threads to use, given
+ * the number asked for, or 0 for the default. */
+size_t cli_fit_threads(size_t asked);
 
 /* As cli_check(), for a message that names its file already. */
 void cli_check_io(ml_status status);

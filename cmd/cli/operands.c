@@ -184,8 +184,8 @@ static const ml_bundle *read_range(size_t first, size_t end, const char *needed)
 
 void cli_read(const char *needed)
 {
-    /* A is the tensor of a solver. tensor-cat, which has formats of its own, takes matrices too. */
-    cli.reading.tensor_wanted = needed[0] == 'A' && !cli.program->writers;
+    /* A is the tensor of a solver. A program with formats of its own converts matrices too. */
+    cli.reading.tensor_wanted |= needed[0] == 'A' && !cli.program->writers;
     check_shape_was_used(read_range(0, operand_count(), needed));
 }
 
@@ -195,4 +195,17 @@ const ml_bundle *cli_read_operand(size_t index, const char *needed)
         cli_fail(CLI_EXIT_USAGE, "a file is lacking; the usage is %s %s", cli.program->name,
                  cli_operand_synopsis());
     return read_range(index, index + 1, needed);
+}
+
+void cli_release_operand(size_t index)
+{
+    static const ml_bundle nothing;
+    ml_bundle_free(&operands[index].bundle);
+    inputs[index] = &nothing;
+    cli_use(&nothing);
+}
+
+ml_read_options *cli_read_options(void)
+{
+    return &cli.reading;
 }

@@ -198,5 +198,6 @@ int cli_finish(void)
                  cli_context()->message);
     cli_check_io(status);
     cli_close_output(file);
+    cli.finished = true;
     return in_doubt ? CLI_EXIT_IN_DOUBT : CLI_EXIT_DONE;
 }

@@ -1,13 +1,10 @@
 /* The start of every program: the common options, and the state of the process. */
 #include <gsl/gsl_errno.h>
-#include <omp.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/internal.h"
-
-enum { MOST_THREADS = 1024 };
 
 cli_command cli;
 
@@ -111,12 +108,12 @@ static void settle_reading(void)
 static void settle_context(void)
 {
     ml_context *context = cli_context();
-    if (typed.threads > MOST_THREADS)
-        cli_fail(CLI_EXIT_USAGE, "--threads takes at most %d, not %zu", MOST_THREADS,
+    if (typed.threads > CLI_MOST_THREADS)
+        cli_fail(CLI_EXIT_USAGE, "--threads takes at most %d, not %zu", CLI_MOST_THREADS,
                  typed.threads);
     if (cli_given("seed"))
         context->seed = typed.seed;
-    context->threads = typed.threads ? typed.threads : (size_t)omp_get_max_threads();
+    context->threads = cli_fit_threads(typed.threads);
 }
 
 void cli_start(const cli_program *program, int argc, char **argv)

@@ -108,4 +108,11 @@ void *cli_alloc(size_t count, size_t size);
 /* Formatted text that lasts until the program ends, such as the entry name "U2_stderr". */
 const char *cli_format(const char *format, ...) ML_PRINTF(1);
 
+/* The parts of text between the separators; and for a message, the first few words as one text. */
+cli_texts cli_split(const char *text, char separator);
+const char *cli_join(cli_texts words, const char *separator);
+
+/* The names of the entries. */
+cli_texts cli_names(const ml_bundle *bundle);
+
 #endif

@@ -1,0 +1,302 @@
+/* MAT-files from version 5 to 7.3, through libmatio. Each variable becomes an entry; the fields of
+ * a structure s become s_field, and the arrays of a cell array c become c1, c2, ... */
+#include <limits.h>
+#include <matio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "io/numpy.h"
+#include "io/spool.h"
+#include "io/unicode.h"
+#include "io/walk.h"
+#include "tensor-cat/parts.h"
+
+static ml_reader *reader; /* libmatio's log function takes no argument of ours */
+
+static void refuse_damage(const char *cause)
+{
+    ml_refuse(reader, 0, "the MAT-file is damaged or cut short (%.80s); copy or save it again",
+              cause);
+}
+
+static void on_log(int level, char *message)
+{
+    if (strstr(message, "llocat") || strstr(message, "memory"))
+        ml_fail(reader->work, ML_ERROR_MEMORY, "%s: out of memory in libmatio", reader->name);
+    else if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL))
+        refuse_damage(message);
+}
+
+static void leave_out(const char *name, const char *what)
+{
+    ml_remark(reader, 0, "%s is %s, and is left out; save it as a real array", name, what);
+}
+
+static double element(const void *data, enum matio_types type, size_t i)
+{
+    switch (type) {
+    case MAT_T_DOUBLE:
+        return ((const double *)data)[i];
+    case MAT_T_SINGLE:
+        return ((const float *)data)[i];
+    case MAT_T_INT8:
+        return ((const int8_t *)data)[i];
+    case MAT_T_INT16:
+        return ((const int16_t *)data)[i];
+    case MAT_T_INT32:
+        return ((const int32_t *)data)[i];
+    case MAT_T_INT64:
+        return (double)((const int64_t *)data)[i];
+    case MAT_T_UINT16:
+    case MAT_T_UTF16:
+        return ((const uint16_t *)data)[i];
+    case MAT_T_UINT32:
+    case MAT_T_UTF32:
+        return ((const uint32_t *)data)[i];
+    case MAT_T_UINT64:
+        return (double)((const uint64_t *)data)[i];
+    default:
+        return ((const uint8_t *)data)[i];
+    }
+}
+
+static size_t cell_count(const matvar_t *variable)
+{
+    size_t count = 1;
+    for (int n = 0; n < variable->rank; n++)
+        count = ml_size_product(count, variable->dims[n]);
+    return count;
+}
+
+static bool holds(const matvar_t *variable, size_t count, size_t size)
+{
+    if (count > 0 && (!variable->data || size == 0 || variable->nbytes / size < count))
+        refuse_damage("a variable lacks its data");
+    return ml_reading(reader);
+}
+
+/* A column is a vector, and a 1x1 matrix a number. */
+static double *start_array(const matvar_t *variable, ml_entry *entry)
+{
+    ml_tensor *tensor = &entry->values;
+    tensor->order = (size_t)variable->rank;
+    memcpy(tensor->shape, variable->dims, tensor->order * sizeof(size_t));
+    if (tensor->order == 2 && tensor->shape[1] == 1)
+        tensor->order = tensor->shape[0] != 1;
+    entry->kind = tensor->order ? ML_ARRAY : ML_NUMBER;
+    return ml_store_values(reader, 0, tensor);
+}
+
+static void scatter_sparse(const matvar_t *variable, double *values)
+{
+    const mat_sparse_t *sparse = variable->data;
+    size_t rows = variable->dims[0], columns = variable->dims[1];
+    for (size_t j = 0; sparse && j < columns && j + 1 < sparse->njc; j++)
+        for (size_t k = sparse->jc[j]; k < sparse->jc[j + 1] && ml_reading(reader); k++) {
+            if (k < sparse->nir && k < sparse->ndata && sparse->ir[k] < rows)
+                values[sparse->ir[k] * columns + j] = element(sparse->data, variable->data_type, k);
+            else
+                refuse_damage("an index is out of range");
+        }
+}
+
+static void add_array(const matvar_t *variable, const char *name)
+{
+    ml_entry entry = {.name = name};
+    double *values = start_array(variable, &entry);
+    size_t count = cell_count(variable);
+    ml_walk walk = ml_walk_over(&entry.values, true);
+    if (values && variable->class_type == MAT_C_SPARSE)
+        scatter_sparse(variable, values);
+    else if (values && holds(variable, count, Mat_SizeOf(variable->data_type)))
+        for (size_t i = 0; i < count; i++)
+            values[ml_step(&walk)] = element(variable->data, variable->data_type, i);
+    ml_add_entry(reader, 0, entry);
+}
+
+/* The characters of a char array, in the order in which they are stored. */
+static const uint32_t *characters(const matvar_t *variable)
+{
+    size_t count = cell_count(variable);
+    bool utf8 = variable->data_type == MAT_T_UTF8;
+    if (!holds(variable, count, utf8 ? 1 : (size_t)variable->data_size))
+        return NULL;
+    uint32_t *codes = ml_alloc(reader->work, count, sizeof *codes);
+    char *bytes = ml_alloc(reader->work, variable->nbytes + ML_UTF8_MAX, 1);
+    const char *next = bytes && count ? memcpy(bytes, variable->data, variable->nbytes) : NULL;
+    for (size_t i = 0; next && i < count && next < bytes + variable->nbytes; i++)
+        codes[i] = utf8 ? ml_utf8_next(&next) : (uint32_t)element(bytes, variable->data_type, i);
+    return next ? codes : NULL;
+}
+
+/* A text for each row. The rows of a matrix are padded with blanks. */
+static void add_rows(const matvar_t *variable, ml_text_list *list)
+{
+    ml_mark mark = ml_work_mark(reader->work);
+    const uint32_t *codes = characters(variable);
+    size_t rows = codes ? variable->dims[0] : 1, columns = codes ? cell_count(variable) / rows : 0;
+    char *text = ml_alloc(reader->work, columns + 1, ML_UTF8_MAX);
+    for (size_t i = 0; i < rows && ml_reading(reader); i++) {
+        size_t used = 0;
+        for (size_t j = 0; j < columns; j++) {
+            uint32_t code = codes[j * rows + i];
+            if (code >> 10 == 0xD800 >> 10 && j + 1 < columns) /* a surrogate pair */
+                code = 0x10000 + ((code & 0x3FF) << 10 | (codes[++j * rows + i] & 0x3FF));
+            used += ml_utf8_put(ml_is_character(code) ? code : 0xFFFD, text + used);
+        }
+        while (rows > 1 && used > 0 && text[used - 1] == ' ')
+            used--;
+        text[used] = '\0';
+        ml_add_text(reader, list, text);
+    }
+    ml_release(reader->work, mark);
+}
+
+static void add_variable(matvar_t *variable, const char *name);
+
+static void add_cells(const matvar_t *variable, const char *name)
+{
+    size_t count = cell_count(variable);
+    matvar_t **cells = variable->data;
+    if (!holds(variable, count, sizeof(matvar_t *)))
+        return;
+    bool texts = true;
+    for (size_t i = 0; i < count; i++)
+        texts &= cells[i] && cells[i]->class_type == MAT_C_CHAR;
+    ml_text_list list = {0};
+    for (size_t i = 0; i < count && ml_reading(reader); i++)
+        if (texts)
+            add_rows(cells[i], &list);
+        else
+            add_variable(cells[i], cli_format("%s%zu", name, i + 1));
+    if (texts)
+        ml_add_text_list(reader, name, &list);
+}
+
+static void add_variable(matvar_t *variable, const char *name)
+{
+    if (!variable || variable->class_type == MAT_C_EMPTY || !ml_reading(reader))
+        return;
+    enum matio_classes class = variable->class_type;
+    if (variable->isComplex) {
+        leave_out(name, "complex");
+    } else if (variable->rank < 2 || variable->rank > ML_MAX_ORDER) {
+        leave_out(name, variable->rank < 2 ? "an object" : "of an order past the limit of 8");
+    } else if (class == MAT_C_CHAR) {
+        ml_text_list rows = {0};
+        add_rows(variable, &rows);
+        ml_entry entry = {.name = name, .kind = rows.count == 1 ? ML_TEXT : ML_TEXT_LIST};
+        ml_store_texts(reader, &rows, &entry);
+        ml_add_entry(reader, 0, entry);
+    } else if (class == MAT_C_CELL) {
+        add_cells(variable, name);
+    } else if (class == MAT_C_STRUCT && cell_count(variable) == 1) {
+        char *const *fields = Mat_VarGetStructFieldnames(variable);
+        for (size_t i = 0; fields && i < Mat_VarGetNumberOfFields(variable); i++)
+            add_variable(Mat_VarGetStructFieldByIndex(variable, i, 0),
+                         cli_format("%s_%s", name, fields[i]));
+    } else if ((class >= MAT_C_DOUBLE && class <= MAT_C_UINT64) ||
+               (class == MAT_C_SPARSE && variable->rank == 2)) {
+        add_array(variable, name);
+    } else {
+        leave_out(name, class == MAT_C_STRUCT ? "an array of structures" : "an object");
+    }
+}
+
+/* A large array of doubles goes straight to its place, so that it is in memory once. */
+static bool read_in_place(mat_t *file, matvar_t *variable)
+{
+    enum { LARGE = 2 << 20 };
+    size_t count = cell_count(variable);
+    if (variable->class_type != MAT_C_DOUBLE || variable->isComplex || count < LARGE ||
+        variable->rank > ML_MAX_ORDER)
+        return false;
+    ml_entry entry = {.name = variable->name};
+    double *values = start_array(variable, &entry);
+    if (values && count > INT_MAX)
+        ml_refuse(reader, 0, "%s is past the limit of %d cells; save it in parts", entry.name,
+                  INT_MAX);
+    int start[ML_MAX_ORDER] = {0}, stride[ML_MAX_ORDER], edge[ML_MAX_ORDER];
+    for (int n = 0; n < variable->rank; n++) {
+        stride[n] = 1;
+        edge[n] = (int)variable->dims[n];
+    }
+    if (ml_reading(reader) && Mat_VarReadData(file, variable, values, start, stride, edge) != 0)
+        refuse_damage(entry.name);
+    ml_reorder_from_fortran(reader->work, &entry.values, values);
+    ml_add_entry(reader, 0, entry);
+    return true;
+}
+
+/* libmatio takes a file of version 5 that ends too early for a whole one. Its elements must add up
+ * to its size. */
+static void check_length(const char *path)
+{
+    unsigned char header[128], tag[8];
+    struct stat status;
+    FILE *file = fopen(path, "re");
+    if (!file || fstat(fileno(file), &status) != 0) {
+        ml_fail(reader->work, ML_ERROR_SYSTEM, "%s: cannot read: %m", reader->name);
+    } else if (fread(header, sizeof header, 1, file) != 1) {
+        refuse_damage("in its header");
+    } else if (ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT5) {
+        off_t end = sizeof header;
+        while (fseeko(file, end, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1)
+            end += (off_t)(sizeof tag + ml_unpack(tag + 4, 4, header[126] == 'M'));
+        if (end != status.st_size)
+            refuse_damage("in its last variable");
+    }
+    if (file)
+        fclose(file);
+}
+
+/* libmatio opens files by name, so what comes through a pipe is copied to one. */
+static mat_t *open_matlab(ml_source *source)
+{
+    struct stat status;
+    char copy[PATH_MAX];
+    bool piped = strcmp(reader->name, ML_STANDARD_INPUT) == 0 || stat(reader->name, &status) != 0 ||
+                 !S_ISREG(status.st_mode);
+    FILE *file = piped ? ml_temporary_file(reader, copy) : NULL;
+    for (size_t size = 0; file && (size = ml_peek(source, 1)) > 0; source->at += size)
+        if (fwrite(source->at, size, 1, file) != 1)
+            ml_fail_temporary(reader);
+    bool copied = file != NULL;
+    if (copied && fclose(file) != 0)
+        ml_fail_temporary(reader);
+    const char *path = copied ? copy : reader->name;
+    if (ml_reading(reader))
+        check_length(path);
+    mat_t *opened = ml_reading(reader) ? Mat_Open(path, MAT_ACC_RDONLY) : NULL;
+    if (copied)
+        unlink(copy);
+    return opened;
+}
+
+void read_matlab(ml_source *source)
+{
+    reader = source->reader;
+    Mat_LogInitFunc("tensor-cat", on_log);
+    mat_t *file = open_matlab(source);
+    if (!file) {
+        refuse_damage("it does not open");
+        return;
+    }
+    matvar_t *variable = NULL;
+    while (ml_reading(reader) && (variable = Mat_VarReadNextInfo(file))) {
+        /* The nameless one holds MATLAB's objects. */
+        if (variable->name && *variable->name && !read_in_place(file, variable)) {
+            enum matio_classes class = variable->class_type;
+            bool readable = class != MAT_C_OBJECT && class < MAT_C_FUNCTION;
+            if (readable && Mat_VarReadDataAll(file, variable) != 0)
+                refuse_damage(variable->name);
+            add_variable(variable, variable->name);
+        }
+        Mat_VarFree(variable);
+    }
+    Mat_Close(file);
+    if (reader->bundle->count == 0)
+        ml_refuse(reader, 0, "the MAT-file holds no real array; save the data with double()");
+    ml_attach_column_names(reader);
+}

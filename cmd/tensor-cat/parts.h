@@ -1,0 +1,57 @@
+/* The parts of tensor-cat. */
+#ifndef TENSOR_CAT_PARTS_H
+#define TENSOR_CAT_PARTS_H
+
+#include "cli/cli.h"
+
+/* The array that the options work on. */
+typedef struct {
+    const char *name;
+    ml_tensor tensor;
+    double *own; /* the same values, once they are a copy that may be changed */
+    const char *const *labels[ML_MAX_ORDER]; /* NULL for a mode without */
+    size_t column_mode;                      /* from 1: its labels are a table's column names */
+    bool picked[ML_MAX_ORDER];               /* cut down to one index, and so to be dropped */
+} labelled_array;
+
+/* The entry, with those labels of the input that fit it. */
+labelled_array with_labels(const ml_entry *entry);
+bool is_part_of(const labelled_array *array, const ml_entry *entry);
+
+/* Calls put() for the array and for each list of labels. */
+void put_labelled(labelled_array array, void (*put)(const ml_entry *));
+
+/* One slice from each operand. */
+labelled_array stack_operands(void);
+
+/* The tensor of the CP model in the input, and its removal from the data. */
+labelled_array model_tensor(void);
+void subtract_model(labelled_array *array);
+
+/* Modes are counted from 1, as the user typed them. */
+void slice(labelled_array *array, const char *selection);
+void centre(labelled_array *array, size_t mode);
+void scale(labelled_array *array, size_t mode);
+
+/* Puts the modes in this order, if it is not empty, and drops the picked ones. */
+void arrange(labelled_array *array, cli_counts order);
+
+/* Of the cells that are not missing. Their sum of squares is unit^2 squares, safe from overflow. */
+typedef struct {
+    size_t observed;
+    double least, most, unit, squares;
+} cell_summary;
+
+/* Adds the values to a summary that started from zeros. */
+void summarise(cell_summary *summary, const double *values, size_t count);
+
+/* Puts what --info says of the entry. */
+void describe(const ml_entry *entry);
+
+void read_matlab(ml_source *source);
+void write_matlab(ml_sink *sink, const ml_bundle *bundle);
+void write_toolbox(ml_sink *sink, const ml_bundle *bundle);
+void write_coordinates(ml_sink *sink, const ml_bundle *bundle);
+void write_long_table(ml_sink *sink, const ml_bundle *bundle);
+
+#endif
