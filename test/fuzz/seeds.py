@@ -1,0 +1,48 @@
+"""Usage: seeds.py READER DIRECTORY. Writes the inputs that a fuzz target starts from."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+CUBE = np.arange(12).reshape(2, 3, 2)
+TABLE = 'Run 7\n\n,"t [s]";u;y\r\na;1,5;NA\r\n"b ""2""";\u22122D3;1.234,5;\r\n# note\n'
+
+
+def saved(save, *arrays, **named):
+    file = io.BytesIO()
+    save(file, *arrays, **named)
+    return file.getvalue()
+
+
+SEEDS = {
+    "bundle": [(FIXTURES / "version1.csv").read_bytes()],
+    "table": [
+        TABLE.encode(),
+        TABLE.encode("utf-16"),
+        b"1 2 3\n4 5 6\n7 8 9\n10 11 12\n",
+        b"nm,240,250,260\n300,1,2,3\n310,4,,6\n",
+        b'"a"\t"b"\n"1"\t0.5\t2\tx\n"2"\t1e3\t#N/A\t\xb5\n',
+        b"sep=;\n# u;y\n1;2\n3;4\n",
+    ],
+    "long": [b"i,j,value\n1,a,2\n2,a,3\n1,b,4\n2,b,5\n", b",s,nm,value\n0,x,250,1\n1,x,260.5,2\n"],
+    "tns": [b"# c\n1 1 1 1.5\n2 3 2 4\n", b"0 0 1 2\n1 2 1 3\n1 2 1 3\n"],
+    "toolbox": [
+        b"tensor\n3\n2 1 2\n1\n2\n3\n4\n",
+        b"sptensor\n2\n3 3\n2\n1 1 4\n3 2 5\n",
+        b"ktensor\n2\n1 2\n1\n3\nmatrix\n2\n1 1\n1\nmatrix\n2\n2 1\n1\n2\n",
+        b"matrix\n2\n2 2\n1 2\n3 4\n",
+    ],
+    "npy": [saved(np.save, CUBE.astype(t).T) for t in ("<f8", ">f4", "f2", "g", "i2", "u8", "?")]
+    + [saved(np.save, x) for x in (CUBE / 2, 1.5, ["\u00b5", "bc"], b"text")],
+    "npz": [
+        (FIXTURES / "version1.npz").read_bytes(),
+        saved(np.savez, CUBE, b=[1.5]),
+        saved(np.savez_compressed, T=CUBE[0], T_columns=["u", "y"]),
+    ],
+}
+
+for number, seed in enumerate(SEEDS[sys.argv[1]]):
+    Path(sys.argv[2], f"seed{number}").write_bytes(b"\0" + seed)
