@@ -1,0 +1,16 @@
+/* The analyses of perturb-bound. Each takes its entries from the input, writes its results, and
+ * returns the exit status. */
+#ifndef PERTURB_BOUND_ANALYSES_H
+#define PERTURB_BOUND_ANALYSES_H
+
+#include "cli/cli.h"
+
+typedef struct {
+    double eps_A, eps_b; /* negative unless given */
+    size_t verify;
+    const char *constraint; /* NULL unless given */
+} perturb_settings;
+
+int perturb_bls(const perturb_settings *settings);
+
+#endif

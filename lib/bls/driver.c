@@ -1,0 +1,157 @@
+/* The iteration that all the methods share: the constraint, the stopping test and the history. */
+#include <math.h>
+
+#include "bls/solver.h"
+
+enum { RECHECK_ITERATION = 5 }; /* section 4.3; needless once a step gains two digits */
+
+/* A constraint is given up when its share falls this low, since it is then about to pass through
+ * zero. One that the user named is kept for as long as it can be. */
+static const double CHOSEN_FADES = 0.1, NAMED_FADES = 1e-6;
+
+static const struct {
+    void (*step)(ml_bls_solver *);
+    void (*constrain)(ml_bls_solver *);
+    bool second_order;
+} methods[] = {
+    [ML_BLS_VPXN] = {ml_bls_vpxn_step, ml_bls_constrain_by_block, true},
+    [ML_BLS_VPX] = {ml_bls_vpx_step, ml_bls_constrain_by_block, false},
+    [ML_BLS_VPY] = {ml_bls_vpy_step, ml_bls_constrain_by_block, false},
+    [ML_BLS_GN] = {ml_bls_gauss_newton_step, ml_bls_constrain_whole, false},
+    [ML_BLS_DGN] = {ml_bls_damped_step, ml_bls_constrain_whole, false},
+    [ML_BLS_NEWTON] = {ml_bls_newton_step, ml_bls_constrain_whole, true},
+    [ML_BLS_ALS] = {ml_bls_als_step, ml_bls_constrain_by_block, false},
+};
+
+void ml_bls_report(const ml_bls_solver *s, size_t place, double value, gsl_vector *x, gsl_vector *y)
+{
+    const double *z = s->point->z->data;
+    int exponent = ilogb(s->problem->A_scale) - ilogb(s->problem->b_scale);
+    for (size_t j = 0; j < s->m + s->n; j++) {
+        bool with_place = ml_bls_block_of(s, j) == ml_bls_block_of(s, place);
+        double entry =
+            with_place ? z[j] / z[place] * value : ldexp(z[j] * z[place], exponent) / value;
+        gsl_vector_set(j < s->m ? x : y, j < s->m ? j : j - s->m, entry);
+    }
+}
+
+/* The paper's |gradient| / |b|, in the units of the data and with the fixed component at 1. */
+static double relative_gradient(const ml_bls_solver *s)
+{
+    double held = fabs(s->point->z->data[s->fixed]), norm = 0;
+    for (size_t j = 0; j < s->m + s->n && held > 0; j++) {
+        double slope = j == s->fixed ? 0 : ml_streamed_dot(&s->point->sums, j, s->m + s->n);
+        bool with_fixed = ml_bls_block_of(s, j) == ml_bls_block_of(s, s->fixed);
+        norm = hypot(norm, with_fixed ? slope * held / s->problem->b_scale
+                                      : slope / held / s->problem->A_scale);
+    }
+    return norm / s->problem->b_norm;
+}
+
+static void record(ml_bls_solver *s)
+{
+    size_t k = s->iteration;
+    if (!s->history || k == s->history->size1) {
+        gsl_matrix *longer = ml_matrix(s->work, 2 * k + 32, 3);
+        if (!longer)
+            return;
+        for (size_t i = 0; s->history && i < 3 * k; i++)
+            longer->data[i] = s->history->data[i];
+        s->history = longer;
+    }
+    ML_AT(s->history, k, 0) = (double)k;
+    ML_AT(s->history, k, 1) = relative_gradient(s);
+    ML_AT(s->history, k, 2) = s->point->residual / s->problem->b_norm;
+    ml_progress(s->work, "bls", k, ML_AT(s->history, k, 2));
+}
+
+static void review_constraint(ml_bls_solver *s, size_t named)
+{
+    if (named != ML_BLS_NONE && ml_bls_share(s, named) > NAMED_FADES &&
+        (s->iteration == 0 || s->fixed == named)) {
+        if (s->fixed != named) {
+            s->fixed = named;
+            ml_bls_refactor(s, s->point);
+        }
+    } else if (s->iteration == 0 || (s->iteration == RECHECK_ITERATION && s->progress > 0.01) ||
+               ml_bls_share(s, s->fixed) < CHOSEN_FADES) {
+        methods[s->options->method].constrain(s);
+    }
+}
+
+/* The scale-free test looks at the part of r that a step could remove, |Q'r|. That is done with
+ * when it is down to the rounding error in r. An ill-conditioned Jacobian can hold it above; then
+ * the end is where it stops falling and is too small to change |r|. */
+static bool stationary(const ml_bls_solver *s, double removable)
+{
+    const ml_bls_point *point = s->point;
+    if (removable <= point->rounding + 1e-13 * point->residual ||
+        ML_AT(s->history, s->iteration, 1) <= s->options->tolerance)
+        return true;
+    double negligible = 32 * point->rounding;
+    return s->progress >= 1 && isfinite(s->progress) &&
+           removable * removable <= negligible * (point->residual + negligible);
+}
+
+/* The curvature needs A.r, which costs the first-order methods one more pass. */
+static bool leave_saddle(ml_bls_solver *s)
+{
+    bool second_order = s->second_order;
+    s->second_order = true;
+    if (!second_order)
+        ml_bls_linearize(s, s->point);
+    bool left = ml_bls_leave_saddle(s);
+    s->second_order = second_order;
+    return left;
+}
+
+static void step(ml_bls_solver *s, ml_bls_operations *total)
+{
+    s->operations = *total;
+    methods[s->options->method].step(s);
+    *total = s->operations;
+}
+
+ml_stop ml_bls_iterate(ml_bls_solver *s)
+{
+    size_t named = ml_bls_place(s, s->options->constraint);
+    ml_bls_operations in_steps = {0};
+    ml_stop stop = ML_STALLED;
+    s->second_order = methods[s->options->method].second_order;
+    s->newton_phase = false;
+    s->fixed = ML_BLS_NONE;
+    ml_bls_linearize(s, s->point);
+    if (!isfinite(s->point->residual))
+        ml_fail(s->work, ML_ERROR_INPUT,
+                "the start is out of all proportion to the data; rescale it, or give none");
+
+    double earlier = 0;
+    for (s->iteration = 0; !ml_failed(s->work); s->iteration++) {
+        review_constraint(s, named);
+        record(s);
+        if (ml_failed(s->work))
+            break;
+        double removable = gsl_blas_dnrm2(&s->point->factor.c);
+        s->progress = earlier > 0 ? removable / earlier : INFINITY;
+        bool at_rest = stationary(s, removable);
+        if (at_rest && !leave_saddle(s)) {
+            stop = s->point->factor.count + 1 < s->m + s->n ? ML_RANK_DEFICIENT : ML_CONVERGED;
+            break;
+        }
+        if (s->iteration == s->options->max_iterations) {
+            stop = ML_MAX_ITERATIONS;
+            break;
+        }
+        if (!at_rest)
+            step(s, &in_steps);
+        bool guarded = s->second_order || s->options->method == ML_BLS_DGN;
+        if (!isfinite(s->trial->residual) || (guarded && !ml_bls_trial_descends(s)))
+            break;
+        ml_bls_point *left = s->point;
+        s->point = s->trial;
+        s->trial = left;
+        earlier = at_rest ? 0 : removable;
+    }
+    s->operations = in_steps;
+    return stop;
+}

@@ -1,0 +1,199 @@
+#include "linalg/streamed.h"
+
+#include <math.h>
+
+#include "linalg/fortran.h"
+
+/* Reciprocal condition numbers, of columns scaled to unit length. Above the first, a step from
+ * the Gram matrix has four correct digits, and an iteration supplies the rest. Below the second,
+ * a column cannot be told from a combination of the others. */
+static const double GRAM_SUFFICES = 1e-6, DEPENDENT = 1e-13;
+
+void ml_streamed_add(ml_work *work, ml_streamed *sums, const gsl_matrix *rows)
+{
+    if (ml_failed(work) || rows->size1 == 0)
+        return;
+    if (!sums->orthogonal) {
+        gsl_blas_dsyrk(CblasLower, CblasTrans, 1, rows, 1, sums->S);
+        return;
+    }
+    ml_mark mark = ml_work_mark(work);
+    size_t width = rows->size2;
+    gsl_matrix *stack = ml_matrix(work, width + rows->size1, width);
+    if (ml_failed(work))
+        return;
+    gsl_matrix top = ml_block(stack, 0, 0, width, width);
+    gsl_matrix bottom = ml_block(stack, width, 0, rows->size1, width);
+    gsl_matrix_memcpy(&top, sums->S);
+    gsl_matrix_memcpy(&bottom, rows);
+    ml_qr(work, stack, NULL, sums->S);
+    ml_release(work, mark);
+}
+
+void ml_streamed_merge(ml_work *work, ml_streamed *sums, const ml_streamed *other)
+{
+    if (sums->orthogonal) {
+        ml_streamed_add(work, sums, other->S);
+        return;
+    }
+    for (size_t i = 0; i < sums->S->size1; i++) {
+        gsl_vector from = ml_as_vector(&ML_AT(other->S, i, 0), i + 1);
+        gsl_vector to = ml_as_vector(&ML_AT(sums->S, i, 0), i + 1);
+        gsl_blas_daxpy(1, &from, &to);
+    }
+}
+
+double ml_streamed_dot(const ml_streamed *sums, size_t i, size_t j)
+{
+    if (!sums->orthogonal)
+        return ML_AT(sums->S, ml_max(i, j), ml_min(i, j));
+    gsl_vector u = ml_column(sums->S, i), v = ml_column(sums->S, j);
+    return ml_dot(&u, &v);
+}
+
+double ml_streamed_norm(const ml_streamed *sums, size_t j)
+{
+    return sqrt(ml_streamed_dot(sums, j, j));
+}
+
+ml_factor ml_new_factor(ml_work *work, size_t most_columns)
+{
+    size_t *columns = ml_alloc(work, most_columns, sizeof *columns);
+    double *L = ml_doubles(work, ml_size_product(most_columns, most_columns));
+    return (ml_factor){.columns = columns,
+                       .L = ml_as_matrix(L, most_columns, most_columns),
+                       .c = ml_as_vector(ml_doubles(work, most_columns), most_columns)};
+}
+
+static void resize(ml_factor *factor, size_t count)
+{
+    factor->count = factor->L.size1 = factor->L.size2 = factor->c.size = count;
+}
+
+void ml_factor_select(ml_factor *factor, size_t first, size_t end, size_t skipped)
+{
+    size_t count = 0;
+    for (size_t j = first; j < end; j++)
+        if (j != skipped)
+            factor->columns[count++] = j;
+    resize(factor, count);
+}
+
+static double reciprocal_condition(ml_work *work, const gsl_matrix *L)
+{
+    double *room = ml_doubles(work, 3 * L->size1), reciprocal = 0;
+    lapack_int *integers = ml_alloc(work, L->size1, sizeof *integers);
+    lapack_int n = (lapack_int)L->size1, stride = (lapack_int)L->tda, info = 0;
+    if (!ml_failed(work))
+        LAPACK_dtrcon("1", "U", "N", &n, L->data, &stride, &reciprocal, room, integers, &info);
+    return reciprocal;
+}
+
+/* The next three functions work on the columns times `unit`, which gives them length 1. */
+
+static bool factor_gram(ml_work *work, const gsl_matrix *G, const double *unit, ml_factor *factor)
+{
+    const size_t *columns = factor->columns;
+    for (size_t i = 0; i < factor->count; i++) {
+        for (size_t j = 0; j <= i; j++)
+            ML_AT(&factor->L, i, j) =
+                ML_AT(G, columns[i], columns[j]) * unit[columns[i]] * unit[columns[j]];
+        factor->c.data[i] = ML_AT(G, G->size1 - 1, columns[i]) * unit[columns[i]];
+    }
+    if (!ml_cholesky(&factor->L) || reciprocal_condition(work, &factor->L) < GRAM_SUFFICES)
+        return false;
+    gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, &factor->L, &factor->c);
+    return true;
+}
+
+static void factor_triangle(ml_work *work, const gsl_matrix *R, const double *unit,
+                            ml_factor *factor)
+{
+    size_t count = factor->count;
+    gsl_matrix *selected = ml_matrix(work, R->size1, count + 1);
+    gsl_matrix *triangle = ml_matrix(work, count + 1, count + 1);
+    if (ml_failed(work))
+        return;
+    for (size_t i = 0; i < R->size1; i++) {
+        for (size_t j = 0; j < count; j++)
+            ML_AT(selected, i, j) = ML_AT(R, i, factor->columns[j]) * unit[factor->columns[j]];
+        ML_AT(selected, i, count) = ML_AT(R, i, R->size2 - 1);
+    }
+    ml_qr(work, selected, NULL, triangle);
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j <= i; j++)
+            ML_AT(&factor->L, i, j) = ML_AT(triangle, j, i);
+        factor->c.data[i] = ML_AT(triangle, i, count);
+    }
+}
+
+/* Keeps the columns that QR with column pivoting finds independent. */
+static void drop_dependent_columns(ml_work *work, ml_factor *factor)
+{
+    size_t count = factor->count, kept = 0;
+    gsl_matrix *columns = ml_matrix(work, count, count);
+    lapack_int *pivots = ml_alloc(work, count, sizeof *pivots);
+    bool *independent = ml_alloc(work, count, sizeof *independent);
+    double *tau = ml_doubles(work, count);
+    gsl_vector *room = ml_vector(work, ML_LAPACK_BLOCK * (count + 1));
+    if (ml_failed(work))
+        return;
+    gsl_matrix_tricpy(CblasLower, CblasNonUnit, columns, &factor->L);
+    lapack_int n = (lapack_int)count, length = (lapack_int)room->size, info = 0;
+    LAPACK_dgeqp3(&n, &n, columns->data, &n, pivots, tau, room->data, &length, &info);
+    for (size_t j = 0; j < count && fabs(ML_AT(columns, j, j)) > DEPENDENT; j++)
+        independent[pivots[j] - 1] = true;
+    for (size_t j = 0; j < count; j++)
+        if (independent[j])
+            factor->columns[kept++] = factor->columns[j];
+    resize(factor, kept);
+}
+
+bool ml_streamed_factor(ml_work *work, const ml_streamed *sums, ml_factor *factor)
+{
+    ml_mark mark = ml_work_mark(work);
+    double *unit = ml_doubles(work, sums->S->size1);
+    if (ml_failed(work))
+        return true;
+    for (size_t i = 0; i < factor->count; i++) {
+        double norm = ml_streamed_norm(sums, factor->columns[i]);
+        unit[factor->columns[i]] = norm > 0 ? 1 / norm : 0;
+    }
+    bool factored = true;
+    if (sums->orthogonal) {
+        factor_triangle(work, sums->S, unit, factor);
+        if (reciprocal_condition(work, &factor->L) < 100 * DEPENDENT) {
+            drop_dependent_columns(work, factor);
+            factor_triangle(work, sums->S, unit, factor);
+        }
+    } else {
+        factored = factor_gram(work, sums->S, unit, factor);
+    }
+    for (size_t i = 0; factored && i < factor->count; i++) {
+        gsl_vector row = ml_as_vector(&ML_AT(&factor->L, i, 0), i + 1);
+        gsl_blas_dscal(1 / unit[factor->columns[i]], &row);
+    }
+    ml_release(work, mark);
+    return factored;
+}
+
+void ml_factor_step(const ml_factor *factor, const gsl_vector *c, gsl_vector *p)
+{
+    gsl_vector packed = ml_segment(p, 0, factor->count);
+    gsl_vector_set_zero(p);
+    gsl_blas_daxpy(-1, c, &packed);
+    gsl_blas_dtrsv(CblasLower, CblasTrans, CblasNonUnit, &factor->L, &packed);
+    for (size_t i = factor->count; i-- > 0;)
+        gsl_vector_swap_elements(p, i, factor->columns[i]);
+}
+
+gsl_matrix *ml_factor_inverse(ml_work *work, const ml_factor *factor)
+{
+    gsl_matrix *inverse = ml_matrix(work, factor->count, factor->count);
+    if (ml_failed(work))
+        return NULL;
+    gsl_matrix_tricpy(CblasLower, CblasNonUnit, inverse, &factor->L);
+    lapack_int n = (lapack_int)factor->count, stride = (lapack_int)inverse->tda, info = 0;
+    LAPACK_dtrtri("U", "N", &n, inverse->data, &stride, &info);
+    return inverse;
+}
