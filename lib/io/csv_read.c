@@ -45,8 +45,8 @@ static bool next_row(ml_scanner *s, const ml_heading *heading, size_t done, size
         kind = ml_scan_row(s);
     if (kind != ML_ROW_FIELDS)
         ml_refuse(s->reader, s->line,
-                  "%s is cut short after %zu of its %zu values; check its "
-                  "heading, or the program that wrote it",
+                  "%s is cut short after %zu of its %zu values; check the program that wrote it, "
+                  "or its heading (--layout table takes that for a comment)",
                   heading->name, done, size);
     return ml_reading(s->reader);
 }

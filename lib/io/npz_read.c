@@ -13,7 +13,7 @@ typedef struct {
     ml_source *archive;
     char name[ML_MAX_NAME + sizeof ".npy"];
     uint64_t flags, method;
-    uint32_t stated_crc, crc;
+    uint32_t stated_crc, crc, name_crc;
     bool zip64, inflated_all;
     z_stream inflater;
 } member;
@@ -90,8 +90,8 @@ static void read_member_header(member *m)
     if (length >= sizeof m->name)
         ml_refuse(archive->reader, 0, "a member's name is past the limit of %d bytes; shorten it",
                   ML_MAX_NAME);
-    else
-        ml_take(archive, m->name, length);
+    else if (ml_take(archive, m->name, length))
+        m->name_crc = libdeflate_crc32(0, m->name, length);
     while (extra >= 4 && ml_reading(archive->reader)) {
         m->zip64 |= take_integer(archive, 2) == ML_ZIP_EXTRA64;
         size_t size = ml_min(take_integer(archive, 2), extra - 4);
@@ -136,7 +136,8 @@ static bool is_placeholder(const char *name)
     return strncmp(name, "arr_", 4) == 0 && name[4] && !name[4 + strspn(name + 4, "0123456789")];
 }
 
-static void read_member(ml_source *archive)
+/* Returns the CRC of the name. */
+static uint32_t read_member(ml_source *archive)
 {
     ml_reader *reader = archive->reader;
     member m = {.archive = archive};
@@ -151,21 +152,30 @@ static void read_member(ml_source *archive)
     entry.name = is_placeholder(m.name) ? NULL : m.name;
 
     ml_add_entry(reader, 0, entry);
+    return m.name_crc;
+}
+
+/* Returns the CRC of the name. */
+static uint32_t read_listing(ml_source *archive)
+{
+    char name[sizeof((member *)0)->name] = "";
+    skip(archive, 24);
+    size_t length = take_integer(archive, 2), extra = take_integer(archive, 2);
+    size_t comment = take_integer(archive, 2), kept = ml_min(length, sizeof name);
+    skip(archive, 12);
+    ml_take(archive, name, kept);
+    skip(archive, length - kept + extra + comment);
+    return libdeflate_crc32(0, name, kept);
 }
 
 void ml_read_npz(ml_source *source)
 {
-    size_t members = 0, listed = 0;
+    uint64_t members = 0, listed = 0; /* sums over the names, which no other check covers */
     uint64_t signature = take_integer(source, 4);
-    for (; signature == ML_ZIP_MEMBER; signature = take_integer(source, 4), members++)
-        read_member(source);
-    for (; signature == ML_ZIP_LISTING; signature = take_integer(source, 4), listed++) {
-        skip(source, 24);
-        uint64_t variable_part = 0; /* name, extra field and comment */
-        for (int field = 0; field < 3; field++)
-            variable_part += take_integer(source, 2);
-        skip(source, 12 + variable_part);
-    }
+    for (; signature == ML_ZIP_MEMBER; signature = take_integer(source, 4))
+        members += read_member(source);
+    for (; signature == ML_ZIP_LISTING; signature = take_integer(source, 4))
+        listed += read_listing(source);
     if (signature == ML_ZIP_END64) {
         skip(source, take_integer(source, 8));
         skip(source, 20); /* the locator */

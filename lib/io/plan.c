@@ -8,27 +8,28 @@ typedef struct {
     const ml_row_profile *first, *end;
 } row_range;
 
-/* The columns that hold mostly text in the later rows that have numbers, which are surely data. */
+/* The columns that hold mostly text. The later rows with numbers are surely data, so the earlier
+ * ones only decide where those are empty. */
 static uint64_t find_text_columns(row_range rows)
 {
-    long balance[ML_MASK_COLUMNS] = {0};
-    long numeric = 0;
-    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
+    long balance[ML_MASK_COLUMNS] = {0}, numeric = 0;
+    size_t fields = 0;
+    for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
         numeric += row->numbers > 0;
+        fields = row->numbers > 0 ? ml_min(row->fields, ML_MASK_COLUMNS) : fields;
+    }
+    uint64_t columns = 0, among_numbers = 0; /* where text can only be a slip */
     long early = numeric / 2;
     for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
-        if (row->numbers == 0 || early-- > 0)
-            continue;
-        for (size_t j = 0; j < ml_min(row->width, ML_MASK_COLUMNS); j++)
-            balance[j] += (long)(row->text_mask >> j & 1) - (long)(row->number_mask >> j & 1);
+        long weight = row->numbers == 0 ? 0 : (early-- > 0 ? 1 : ML_SURVEY_ROWS);
+        for (size_t j = 0; j < fields; j++)
+            balance[j] +=
+                weight * ((long)(row->text_mask >> j & 1) - (long)(row->number_mask >> j & 1));
+        among_numbers |= row->texts == 0 ? row->number_mask : 0;
     }
-    uint64_t columns = 0, numbers_only = 0;
-    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
-        numbers_only |= row->texts == 0 ? row->number_mask : 0;
-    for (size_t j = 0; j < ML_MASK_COLUMNS; j++)
+    for (size_t j = 0; j < fields; j++)
         columns |= balance[j] > 0 ? ml_column_bit(j) : 0;
-    /* Text in a column where a row of numbers alone has one is a slip. */
-    return columns & ~numbers_only;
+    return columns & ~among_numbers;
 }
 
 /* The least width of the later rows that have numbers. */
@@ -138,11 +139,11 @@ static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_c
 }
 
 /* The row of names above the data, or NULL. Units may stand between them. */
-static const ml_row_profile *find_header(row_range above, row_range data, uint64_t text_columns)
+static const ml_row_profile *find_header(row_range above, row_range data, const ml_table_plan *plan)
 {
     if (above.first == above.end)
         return NULL;
-    size_t width = data.first->width;
+    size_t width = plan->width;
     const ml_row_profile *row = above.end - 1;
     bool unit_like = row->bracketed || row->texts + row->first_empty < row->width ||
                      (row->width > 2 && row->hashes[1] == row->hashes[2]);
@@ -154,8 +155,8 @@ static const ml_row_profile *find_header(row_range above, row_range data, uint64
         return width > 1 || row->width == 1 ? row : NULL;
     if (row->fields >= width)
         return row->width > 1 ? row : NULL;
-    bool labelled = (text_columns & 1) || (row->width > 1 && (data.first->index_mask & 1) &&
-                                           first_column_monotonic(data));
+    bool labelled = (plan->text_columns & 1) || (row->width > 1 && (data.first->index_mask & 1) &&
+                                                 first_column_monotonic(data));
     return labelled && row->width + 1 == width && !row->first_empty ? row : NULL;
 }
 
@@ -245,6 +246,8 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
     size_t width = find_width(all);
     data.first = find_data(all, plan.text_columns, width, options->header);
     if (data.first == data.end) {
+        if (*survey->fault)
+            ml_fail(reader->work, ML_ERROR_INPUT, "%s", survey->fault);
         ml_refuse(reader, survey->count ? all.end[-1].line : 0,
                   "no row of numbers was found; "
                   "check the file, or give --separator, --decimal or --skip");
@@ -253,9 +256,10 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
     if (survey->separator == ',' && !options->separator && !options->decimal)
         check_torn_column(reader, data, data.first > all.first ? data.first - 1 : NULL);
 
+    plan.width = ml_max(width, data.first->width);
     const ml_row_profile *header = NULL;
     if (options->header != ML_NO)
-        header = find_header((row_range){all.first, data.first}, data, plan.text_columns);
+        header = find_header((row_range){all.first, data.first}, data, &plan);
     if (!header && data.first + 1 < data.end &&
         (options->header == ML_YES ||
          (options->header == ML_GUESS && is_numeric_header(reader, data, plan.text_columns))))
@@ -263,8 +267,8 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
     check_titles(reader, (row_range){all.first, header ? header : data.first}, width);
 
     plan.first_line = data.first->line;
-    plan.width = data.first->width;
-    plan.header_short = header && header->fields + 1 == data.first->width;
+
+    plan.header_short = header && header->fields + 1 == plan.width;
     plan.header_line = header ? header->line : 0;
     plan.layout =
         options->layout ? options->layout : find_layout(reader, survey, data, header, &plan);

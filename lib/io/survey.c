@@ -77,15 +77,17 @@ static size_t count_names(const char *comment, char separator)
     return ml_is_digit(*comment) || strchr("+-.", *comment) || strchr(comment, ':') ? 0 : count;
 }
 
-/* A comment such as "samples: 100" heads an entry only if the rows below it fit. */
-static bool heads_entry(const ml_heading *heading, const ml_row_profile *row)
+/* A comment such as "samples: 100" heads an entry only if the first rows below it fit. */
+static bool fits_heading(const ml_heading *heading, const ml_row_profile *row, size_t position)
 {
-    size_t order = heading->tensor.order;
-    if (heading->texts || order > 2)
+    const size_t *shape = heading->tensor.shape;
+    if (heading->texts || heading->tensor.order > 2)
         return true;
-    if (order == 2)
-        return row->fields >= heading->tensor.shape[1] && row->width <= heading->tensor.shape[1];
-    return row->texts == 0 && (row->width == 1 || row->width == heading->tensor.shape[0]);
+    if (heading->tensor.order == 2)
+        return position > 0 || (row->fields >= shape[1] && row->width <= shape[1]);
+    if (position > 0)
+        return row->width == 1 || row->texts > 0;
+    return row->texts == 0 && (row->width == 1 || row->width == shape[0]);
 }
 
 static bool is_toolbox_word(const char *text)
@@ -105,7 +107,8 @@ static void profile_rows(const ml_scanner *original, char separator, ml_survey *
 {
     ml_context silent = {0};
     ml_work work = {.context = &silent};
-    ml_reader reader = {.work = &work, .options = original->reader->options, .name = ""};
+    ml_reader reader = {
+        .work = &work, .options = original->reader->options, .name = original->reader->name};
     ml_source window = *original->source;
     window.reader = &reader;
     window.drained = true;
@@ -118,10 +121,11 @@ static void profile_rows(const ml_scanner *original, char separator, ml_survey *
 
     ml_heading heading;
     bool headed = false;
-    size_t names = 0, comment_line = 0;
+    size_t names = 0, comment_line = 0, below = 0;
     for (ml_row_kind kind = ml_scan_row(&s); kind != ML_ROW_END; kind = ml_scan_row(&s)) {
         if (kind == ML_ROW_COMMENT) {
-            survey->bundle |= ml_is_stamp(s.field);
+            survey->bundle |= ml_is_stamp(s.field) || (headed && below > 0);
+            below = 0;
             headed = ml_parse_heading(s.field, &heading);
             names = count_names(s.field, separator);
             comment_line = s.line;
@@ -129,16 +133,18 @@ static void profile_rows(const ml_scanner *original, char separator, ml_survey *
         }
         ml_row_profile row = profile_row(&s);
         row.comment_line = names > 1 && names == row.width ? comment_line : 0;
-        survey->bundle |= headed && heads_entry(&heading, &row);
-        headed = false;
+        headed = headed && (below > 1 || fits_heading(&heading, &row, below));
+        below++;
         names = 0;
         bool cut = window.at == window.end && !original->source->drained;
-        if (!cut || survey->count < 2)
+        if ((!cut || survey->count < 2) && !ml_failed(&work))
             survey->rows[survey->count++] = row;
         if (survey->count == ML_SURVEY_ROWS || (survey->count >= ENOUGH_ROWS && row.numbers > 0 &&
                                                 window.at - original->source->at > ENOUGH_BYTES))
             break;
     }
+    survey->bundle |= headed && below > 0;
+    snprintf(survey->fault, sizeof survey->fault, "%s", silent.message);
     if (work.status == ML_ERROR_MEMORY)
         ml_fail(original->reader->work, work.status, "%s", silent.message);
 }

@@ -29,7 +29,8 @@ typedef struct {
 
 typedef struct {
     char separator;
-    bool bundle, toolbox, coordinates; /* the text says that it is */
+    bool bundle, toolbox, coordinates;            /* the text says that it is */
+    char fault[sizeof((ml_context *)0)->message]; /* that ended the survey, or "" */
     size_t count;
     ml_row_profile rows[ML_SURVEY_ROWS];
 } ml_survey;

@@ -1,0 +1,36 @@
+#!/usr/bin/env bats
+# Every allocation is failed in turn. Under `make sanitize` this finds leaks on the error paths too.
+load helpers
+
+setup_file() {
+    cc -D_GNU_SOURCE -O1 -shared -fPIC -o "$BATS_FILE_TMPDIR/fail.so" \
+        "$ROOT/test/preload/fail_allocations.c"
+}
+
+# survives COMMAND...: its input must be in files.
+survives() {
+    run --separate-stderr env LD_PRELOAD="$BATS_FILE_TMPDIR/fail.so" \
+        ASAN_OPTIONS="${ASAN_OPTIONS:-}:verify_asan_link_order=0" "$@" --threads 1
+    # shellcheck disable=SC2154 # run sets stderr
+    [[ $status -le 1 && $stderr =~ failed\ allocations:\ [0-9]{2} ]] || fail "$*: $stderr"
+}
+
+@test "the readers survive each failed allocation" {
+    printf 'title\n;u;"y; z"\na;1,5;2\nb\xb5;3;NA\n' >table.csv
+    printf 's,nm,value\na,250,1\na,260,2\nb,250,3\nb,260,4\n' >long.csv
+    printf '1 1 1 1.5\n2 2 2 3\n' >cells.tns
+    printf 'ktensor\n2\n1 1\n1\n3\nmatrix\n2\n1 1\n1\nmatrix\n2\n1 1\n2\n' >model.txt
+    "$PYTHON" -c 'import numpy; numpy.savez_compressed("packed", A=[[1, 2]], t=["a"])'
+    for file in table.csv long.csv cells.tns model.txt packed.npz "$ROOT"/test/fixtures/version1.*; do
+        survives tensor-cat "$file"
+    done
+}
+
+@test "tensor-cat and the writers survive each failed allocation" {
+    seq 24 | tensor-cat --shape 2,3,4 -o cube.npy
+    printf 'nm,1,2,3\n4,1,1,1\n5,2,2,2\n' >slice.csv
+    survives tensor-cat --stack slice.csv slice.csv --center 2 --scale 1 --permute 3,1,2 -f long
+    survives tensor-cat cube.npy --slice 2:1-2 --info -f json
+    survives tensor-cat "$ROOT/test/fixtures/version1.csv" -f npz
+    survives tensor-cat "$ROOT/test/fixtures/version1.csv" -f mat
+}
