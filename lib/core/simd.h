@@ -14,4 +14,40 @@
 #define ML_VECTORIZED
 #endif
 
+/* A function that becomes part of its caller, with the caller's vector unit and constants. */
+#define ML_INLINE static inline __attribute__((always_inline))
+
+/* A loop of i from 0 to n whose turns are independent. */
+#define ML_EACH(i, n) _Pragma("omp simd") for (size_t i = 0; i < (n); i++) /* NOLINT: i is a name  \
+                                                                            */
+
+/* Calls function(n, ...), an ML_INLINE, with n as a constant where it is small. Loops of n turns,
+ * such as those over the terms of a model, then unroll into registers. */
+#define ML_WITH_CONSTANT(n, function, ...)                                                         \
+    switch (n) {                                                                                   \
+    case 1:                                                                                        \
+        function(1, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 2:                                                                                        \
+        function(2, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 3:                                                                                        \
+        function(3, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 4:                                                                                        \
+        function(4, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 5:                                                                                        \
+        function(5, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 6:                                                                                        \
+        function(6, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 8:                                                                                        \
+        function(8, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    default:                                                                                       \
+        function(n, __VA_ARGS__);                                                                  \
+    }
+
 #endif

@@ -11,14 +11,30 @@ typedef struct {
 
 size_t ml_pass_parts(const ml_work *work, double multiplications)
 {
-    /* Waking a thread takes about as long as this many. */
-    const double worth_a_thread = 5e5;
+    /* On a busy machine a thread can be slow to wake, so it must have real work to do. */
+    const double worth_a_thread = 4e6;
     return (size_t)fmax(1, fmin((double)work->threads, multiplications / worth_a_thread));
 }
 
 ML_VECTORIZED static tally tally_block(const double *a, size_t count, double scale)
 {
-    double largest = 0, squares = 0, missing = 0;
+    /* Nearly always the plain sum of squares is finite and not tiny. Then there is no NaN, no
+     * infinity and no trouble with range, and its root serves as the largest magnitude. */
+    enum { WIDTH = 32, AHEAD = 512 };
+    double sums[WIDTH] = {0}, largest = 0, squares = 0, missing = 0;
+    for (size_t i = 0; i + WIDTH <= count; i += WIDTH) {
+        for (size_t k = 0; k < WIDTH; k += 8)
+            __builtin_prefetch(a + i + k + AHEAD, 0, 2);
+#pragma omp simd simdlen(8)
+        for (size_t k = 0; k < WIDTH; k++)
+            sums[k] += a[i + k] * a[i + k];
+    }
+    for (size_t k = 0; k < WIDTH; k++)
+        squares += sums[k];
+    if (count % WIDTH == 0 && scale == 1 && squares > 1e-100 && squares < 1e100)
+        return (tally){sqrt(squares), squares, 0};
+
+    squares = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : squares, missing) simdlen(8)
     for (size_t i = 0; i < count; i++) {
         double magnitude = isnan(a[i]) ? 0 : fabs(a[i]);
@@ -76,9 +92,9 @@ ml_data ml_survey(ml_work *work, const ml_tensor *A)
         all = tally_all(work, A->data, data.cells, data.scale);
     }
     double norm = sqrt(all.squares) / data.scale;
-    if (norm > DBL_MAX / 1024)
+    if (norm > 1e305 || (norm > 0 && norm < 1e-305))
         ml_fail(work, ML_ERROR_INPUT,
-                "the tensor is too near the overflow limit of double precision; rescale it");
+                "the tensor is too near the limits of double precision; rescale it");
     data.norm = sqrt(all.squares) * (unit_scale(norm) / data.scale);
     data.scale = unit_scale(norm);
     data.missing = (size_t)all.missing;

@@ -22,54 +22,71 @@ static inline double product(const ml_kruskal *model, size_t first, size_t end, 
     return p;
 }
 
-/* Row i of `out` becomes p * (row i of U). The first row comes last, because it holds p. */
-ML_VECTORIZED static void spread(size_t rows, size_t R, const double *U, double *out)
+ML_INLINE void fill_rows(size_t R, const ml_kruskal *model, size_t first, size_t end, size_t row,
+                         gsl_matrix *out)
 {
-    for (size_t i = rows; i-- > 0;)
-#pragma omp simd
+    size_t last = end - 1, index[ML_MAX_ORDER] = {0};
+    double p[ML_MAX_RANK];
+    for (size_t done = 0, run = 0; done < out->size1; done += run) {
+        run = ml_min(locate(model, first, end, row + done, index), out->size1 - done);
         for (size_t r = 0; r < R; r++)
-            out[i * R + r] = out[r] * U[i * R + r];
+            p[r] = product(model, first, end, last, index, r);
+        for (size_t i = 0; i < run; i++) {
+            const double *u = &ML_AT(&model->U[last], index[last] + i, 0);
+            double *k = &ML_AT(out, done + i, 0);
+            ML_EACH(r, R)
+                k[r] = p[r] * u[r];
+        }
+    }
+}
+
+ML_VECTORIZED static void rows(const ml_kruskal *model, size_t first, size_t end, size_t row,
+                               gsl_matrix *out)
+{
+    ML_WITH_CONSTANT(model->rank, fill_rows, model, first, end, row, out)
 }
 
 void ml_khatri_rao_rows(const ml_kruskal *model, size_t first, size_t end, size_t row,
                         gsl_matrix *out)
 {
+    rows(model, first, end, row, out);
+}
+
+/* A row is p * u, so a derivative y gives p * y to u, and u * y to p. */
+ML_INLINE void add_adjoint(size_t R, const ml_kruskal *model, size_t first, size_t end, size_t row,
+                           const gsl_matrix *Y, ml_kruskal *G)
+{
     size_t last = end - 1, index[ML_MAX_ORDER] = {0};
-    for (size_t done = 0, run = 0; done < out->size1; done += run) {
-        run = ml_min(locate(model, first, end, row + done, index), out->size1 - done);
-        for (size_t r = 0; r < model->rank; r++)
-            ML_AT(out, done, r) = product(model, first, end, last, index, r);
-        spread(run, model->rank, &ML_AT(&model->U[last], index[last], 0), &ML_AT(out, done, 0));
+    double p[ML_MAX_RANK], by_p[ML_MAX_RANK];
+    for (size_t done = 0, run = 0; done < Y->size1; done += run) {
+        run = ml_min(locate(model, first, end, row + done, index), Y->size1 - done);
+        for (size_t r = 0; r < R; r++) {
+            p[r] = product(model, first, end, last, index, r);
+            by_p[r] = 0;
+        }
+        for (size_t i = 0; i < run; i++) {
+            const double *u = &ML_AT(&model->U[last], index[last] + i, 0),
+                         *y = &ML_AT(Y, done + i, 0);
+            double *by_u = &ML_AT(&G->U[last], index[last] + i, 0);
+            ML_EACH(r, R) {
+                by_u[r] += p[r] * y[r];
+                by_p[r] += u[r] * y[r];
+            }
+        }
+        for (size_t n = first; n < last; n++)
+            for (size_t r = 0; r < R; r++)
+                ML_AT(&G->U[n], index[n], r) += by_p[r] * product(model, first, last, n, index, r);
     }
 }
 
-/* Adds p * (row i of Y) to row i of G, and (row i of Y) * (row i of U) to q. */
-ML_VECTORIZED static void gather(size_t rows, size_t R, const double *Y, const double *U,
-                                 const double *p, double *G, double *q)
+ML_VECTORIZED static void adjoint(const ml_kruskal *model, size_t first, size_t end, size_t row,
+                                  const gsl_matrix *Y, ml_kruskal *G)
 {
-    for (size_t i = 0; i < rows; i++)
-#pragma omp simd
-        for (size_t r = 0; r < R; r++) {
-            G[i * R + r] += p[r] * Y[i * R + r];
-            q[r] += Y[i * R + r] * U[i * R + r];
-        }
+    ML_WITH_CONSTANT(model->rank, add_adjoint, model, first, end, row, Y, G)
 }
 
 void ml_khatri_rao_adjoint(const ml_kruskal *model, size_t first, size_t end, size_t row,
                            const gsl_matrix *Y, ml_kruskal *G)
 {
-    size_t R = model->rank, last = end - 1, index[ML_MAX_ORDER] = {0};
-    double p[R], q[R];
-    for (size_t done = 0, run = 0; done < Y->size1; done += run) {
-        run = ml_min(locate(model, first, end, row + done, index), Y->size1 - done);
-        for (size_t r = 0; r < R; r++) {
-            p[r] = product(model, first, end, last, index, r);
-            q[r] = 0;
-        }
-        gather(run, R, &ML_AT(Y, done, 0), &ML_AT(&model->U[last], index[last], 0), p,
-               &ML_AT(&G->U[last], index[last], 0), q);
-        for (size_t n = first; n < last; n++)
-            for (size_t r = 0; r < R; r++)
-                ML_AT(&G->U[n], index[n], r) += q[r] * product(model, first, last, n, index, r);
-    }
+    adjoint(model, first, end, row, Y, G);
 }

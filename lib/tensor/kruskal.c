@@ -49,8 +49,8 @@ ml_kruskal *ml_kruskal_copy(ml_work *work, const ml_kruskal *model)
 ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scale)
 {
     size_t shape[ML_MAX_ORDER] = {0};
-    if (model->order < 2 || model->order > ML_MAX_ORDER || model->rank == 0)
-        ml_fail(work, ML_ERROR_INPUT, "a CP model needs 2 to %d factors and at least one term",
+    if (model->order == 0 || model->order > ML_MAX_ORDER || model->rank == 0)
+        ml_fail(work, ML_ERROR_INPUT, "a CP model needs 1 to %d factors and at least one term",
                 ML_MAX_ORDER);
     if (model->weights && model->weights->size != model->rank)
         ml_fail(work, ML_ERROR_INPUT, "there are %zu weights for %zu terms", model->weights->size,
@@ -106,8 +106,10 @@ static void scale_column(gsl_matrix *U, size_t r, double factor)
 double ml_column_cosine(const gsl_matrix *U, size_t r, const gsl_matrix *V, size_t s)
 {
     gsl_vector u = ml_column(U, r), v = ml_column(V, s);
-    double norms = column_norm(U, r) * column_norm(V, s);
-    return norms > 0 ? fmax(-1, fmin(1, ml_dot(&u, &v) / norms)) : 0;
+    double u_norm = column_norm(U, r), v_norm = column_norm(V, s);
+    if (u_norm == 0 || v_norm == 0)
+        return 0;
+    return fmax(-1, fmin(1, ml_dot(&u, &v) / u_norm / v_norm));
 }
 
 double ml_kruskal_weight(const ml_kruskal *model, size_t r)

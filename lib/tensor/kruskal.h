@@ -61,7 +61,7 @@ void ml_kruskal_normalize(ml_kruskal *model, gsl_vector *weights);
 ml_tensor ml_kruskal_expand(ml_work *work, const ml_kruskal *model);
 
 /* The Khatri-Rao product of the factors of modes first, ..., end - 1 has a row for each of their
- * multi-indices, in row-major order. This writes as many rows as the contiguous `out` has, from
+ * multi-indices, in row-major order. This writes as many rows as `out` has, from
  * `row` on. */
 void ml_khatri_rao_rows(const ml_kruskal *model, size_t first, size_t end, size_t row,
                         gsl_matrix *out);

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "linalg/thin.h"
+
 enum { PANEL_CELLS = 16384, LEAST_FIBRES = 32 };
 
 typedef struct {
@@ -45,83 +47,84 @@ static size_t buffer_size(const panels *p)
     return p->A->missing ? p->length * p->width : 0;
 }
 
-/* T = X' F for the fibres F of a panel, stored as the panel is. */
-static void reduce(const panels *p, const gsl_matrix *Xt, const gsl_matrix *F, gsl_matrix *T)
+/* What a pass does with each panel F, whose columns are fibres: T = F' X, and then either T is
+ * stored in the product, or W += F T. */
+typedef struct {
+    panels p;
+    gsl_matrix *X; /* padded, and carrying the scale */
+    const ml_data *product;
+} pass;
+
+static void visit(const pass *s, size_t k, double *buffer, const double *room, gsl_matrix *W)
 {
-    if (p->transposed)
-        gsl_blas_dgemm(CblasNoTrans, CblasTrans, p->A->scale, F, Xt, 0, T);
-    else
-        gsl_blas_dgemm(CblasNoTrans, CblasNoTrans, p->A->scale, Xt, F, 0, T);
+    const panels *p = &s->p;
+    ml_lookahead ahead = {0};
+    if (k + 1 < p->count && !p->A->missing)
+        ahead = ml_look_at(panel(p, p->A, p->length, k + 1, NULL));
+    gsl_matrix F = panel(p, p->A, p->length, k, buffer);
+    gsl_matrix T = ml_as_padded(room, p->transposed ? F.size1 : F.size2, s->X->size2);
+    ml_thin_product(p->transposed ? CblasNoTrans : CblasTrans, &F, s->X, ML_THIN_SET, &T, &ahead);
+    if (!s->product) {
+        ml_thin_product(p->transposed ? CblasTrans : CblasNoTrans, &F, &T, ML_THIN_ADD, W, &ahead);
+        return;
+    }
+    gsl_matrix out = panel(p, s->product, T.size2, k, NULL);
+    size_t down = p->transposed ? out.tda : 1, across = p->transposed ? 1 : out.tda;
+    for (size_t i = 0; i < T.size1; i++)
+        for (size_t r = 0; r < T.size2; r++)
+            out.data[i * down + r * across] = ML_AT(&T, i, r);
+}
+
+/* Fills in the product if there is one, and W otherwise. */
+static void sweep(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X,
+                  const ml_data *product, gsl_matrix *W)
+{
+    if (ml_failed(work))
+        return;
+    ml_mark mark = ml_work_mark(work);
+    pass s = {panels_of(A, n), ml_padded_matrix(work, X->size1, X->size2), product};
+    size_t parts = ml_pass_parts(work, (double)A->cells * (double)(8 + X->size2));
+    size_t room_size = s.p.width * ml_padded(X->size2), rows = W ? X->size1 : 0;
+    gsl_matrix *sums = ml_padded_matrix(work, parts * rows, X->size2);
+    double *buffers = ml_doubles(work, parts * buffer_size(&s.p));
+    double *room = ml_doubles(work, parts * room_size);
+    if (ml_failed(work))
+        return;
+    gsl_matrix_memcpy(s.X, X);
+    gsl_matrix_scale(s.X, A->scale);
+
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++) {
+        gsl_matrix sum = ml_block(sums, part * rows, 0, rows, X->size2);
+        size_t end = ml_share(s.p.count, part + 1, parts);
+        for (size_t k = ml_share(s.p.count, part, parts); k < end; k++)
+            visit(&s, k, buffers + part * buffer_size(&s.p), room + part * room_size, &sum);
+    }
+    if (W) {
+        gsl_matrix_set_zero(W);
+        for (size_t part = 0; part < parts; part++) {
+            gsl_matrix sum = ml_block(sums, part * rows, 0, rows, X->size2);
+            gsl_matrix_add(W, &sum);
+        }
+        gsl_matrix_scale(W, A->scale);
+    }
+    ml_release(work, mark);
 }
 
 ml_data ml_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X)
 {
     if (ml_failed(work))
         return *A;
-    panels p = panels_of(A, n);
-    size_t parts = ml_pass_parts(work, (double)A->cells * (double)X->size2);
     ml_data T = {.tensor = A->tensor};
     T.tensor.shape[n] = X->size2;
     T.tensor.data = ml_doubles(work, ml_tensor_size(&T.tensor));
-    ml_mark mark = ml_work_mark(work);
-    gsl_matrix *Xt = ml_transposed(work, X);
-    double *buffers = ml_doubles(work, parts * buffer_size(&p));
-    if (ml_failed(work))
-        return *A;
-
-#pragma omp parallel for num_threads((int)parts)
-    for (size_t part = 0; part < parts; part++)
-        for (size_t k = ml_share(p.count, part, parts); k < ml_share(p.count, part + 1, parts);
-             k++) {
-            gsl_matrix F = panel(&p, A, p.length, k, buffers + part * buffer_size(&p));
-            gsl_matrix out = panel(&p, &T, X->size2, k, NULL);
-            reduce(&p, Xt, &F, &out);
-        }
-    ml_release(work, mark);
+    sweep(work, A, n, X, &T, NULL);
     return ml_scaled_data(&T.tensor);
-}
-
-/* Wt += X' F F' for the fibres F of a panel. */
-static void power_panel(const panels *p, const gsl_matrix *Xt, const gsl_matrix *F, double *room,
-                        gsl_matrix *Wt)
-{
-    gsl_matrix T = p->transposed ? ml_as_matrix(room, F->size1, Xt->size1)
-                                 : ml_as_matrix(room, Xt->size1, F->size2);
-    reduce(p, Xt, F, &T);
-    if (p->transposed)
-        gsl_blas_dgemm(CblasTrans, CblasNoTrans, p->A->scale, &T, F, 1, Wt);
-    else
-        gsl_blas_dgemm(CblasNoTrans, CblasTrans, p->A->scale, &T, F, 1, Wt);
 }
 
 void ml_mode_power(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X, gsl_matrix *W)
 {
-    if (ml_failed(work))
-        return;
-    ml_mark mark = ml_work_mark(work);
-    panels p = panels_of(A, n);
-    size_t P = X->size2, parts = ml_pass_parts(work, 2 * (double)A->cells * (double)P);
-    gsl_matrix *Xt = ml_transposed(work, X), *sums = ml_matrix(work, parts * P, p.length);
-    double *buffers = ml_doubles(work, parts * buffer_size(&p));
-    double *room = ml_doubles(work, parts * P * p.width);
-    if (ml_failed(work))
-        return;
-
-#pragma omp parallel for num_threads((int)parts)
-    for (size_t part = 0; part < parts; part++)
-        for (size_t k = ml_share(p.count, part, parts); k < ml_share(p.count, part + 1, parts);
-             k++) {
-            gsl_matrix F = panel(&p, A, p.length, k, buffers + part * buffer_size(&p));
-            gsl_matrix Wt = ml_block(sums, part * P, 0, P, p.length);
-            power_panel(&p, Xt, &F, room + part * P * p.width, &Wt);
-        }
-    gsl_matrix total = ml_block(sums, 0, 0, P, p.length);
-    for (size_t part = 1; part < parts; part++) {
-        gsl_matrix Wt = ml_block(sums, part * P, 0, P, p.length);
-        gsl_matrix_add(&total, &Wt);
-    }
-    gsl_matrix_transpose_memcpy(W, &total);
-    ml_release(work, mark);
+    sweep(work, A, n, X, NULL, W);
 }
 
 void ml_mode_svd(ml_work *work, const ml_data *A, size_t n, gsl_matrix *U, gsl_vector *s)

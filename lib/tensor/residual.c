@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "core/simd.h"
+#include "linalg/thin.h"
 
 /* A tile stays in the cache while three products use it. */
 enum { TILE_CELLS = 8192, TILE_COLUMNS = 512, LEAST_COLUMNS = 32 };
@@ -35,30 +36,41 @@ static layout lay_out(ml_work *work, const ml_data *A, const ml_kruskal *model)
     l.rows = A->cells / l.columns;
     l.tile_columns = ml_min(l.columns, TILE_COLUMNS);
     l.tile_rows = ml_min(l.rows, TILE_CELLS / l.tile_columns / 8 * 8);
-    l.B = ml_matrix(work, l.columns, model->rank);
-    if (l.B)
-        ml_khatri_rao_rows(model, l.split, model->order, 0, l.B);
-    l.Bt = ml_transposed(work, l.B);
+    l.B = ml_padded_matrix(work, l.columns, model->rank);
+    l.Bt = ml_padded_matrix(work, model->rank, l.columns);
+    if (ml_failed(work))
+        return l;
+    ml_khatri_rao_rows(model, l.split, model->order, 0, l.B);
+    gsl_matrix_transpose_memcpy(l.Bt, l.B);
     return l;
 }
 
-/* Turns the model's values e into residuals, zero at missing cells, and sums their squares. */
-ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, double *e)
+ML_INLINE double subtract_cell(double a, double scale, double *e)
 {
-    /* One long loop is faster than many short ones. */
-    bool contiguous = tile->tda == tile->size2;
-    size_t rows = contiguous ? 1 : tile->size1, length = tile->size1 * tile->size2 / rows;
-    double squares = 0;
-    for (size_t i = 0; i < rows; i++, e += length) {
-        const double *a = tile->data + i * tile->tda;
-#pragma omp simd reduction(+ : squares) simdlen(8)
-        for (size_t j = 0; j < length; j++) {
-            double difference = scale * a[j] - e[j];
-            e[j] = isnan(a[j]) ? 0 : difference;
-            squares += e[j] * e[j];
-        }
+    double difference = scale * a - *e;
+    *e = isnan(a) ? 0 : difference;
+    return *e * *e;
+}
+
+/* Turns the model's values E into residuals, zero at missing cells, and sums their squares. */
+ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_matrix *E)
+{
+    size_t length = E->size2;
+    double squares[ML_LANES] = {0}, sum = 0;
+    for (size_t i = 0; i < E->size1; i++) {
+        const double *a = &ML_AT(tile, i, 0);
+        double *e = &ML_AT(E, i, 0);
+        size_t j = 0;
+        for (; j + ML_LANES <= length; j += ML_LANES)
+#pragma omp simd simdlen(ML_LANES)
+            for (size_t k = 0; k < ML_LANES; k++)
+                squares[k] += subtract_cell(a[j + k], scale, &e[j + k]);
+        for (; j < length; j++)
+            sum += subtract_cell(a[j], scale, &e[j]);
     }
-    return squares;
+    for (size_t k = 0; k < ML_LANES; k++)
+        sum += squares[k];
+    return sum;
 }
 
 /* Adds `value` to the sum of each slice in the modes first, ..., end - 1 that `position` meets. */
@@ -68,7 +80,8 @@ static void add_to_slices(ml_kruskal *sums, size_t first, size_t end, size_t pos
         sums->U[n].data[position % sums->U[n].size1] += value;
 }
 
-static void sum_slices(const layout *l, share *s, const gsl_matrix *E, size_t row, size_t column)
+static void sum_slices(const layout *l, const share *s, const gsl_matrix *E, size_t row,
+                       size_t column)
 {
     for (size_t i = 0; i < E->size1; i++) {
         gsl_vector e = ml_row(E, i);
@@ -80,53 +93,66 @@ static void sum_slices(const layout *l, share *s, const gsl_matrix *E, size_t ro
     }
 }
 
-static void visit(const layout *l, share *s, size_t row, size_t column)
+/* Tile number t, which begins at *row and *column. It is empty past the last. */
+static gsl_matrix tile_at(const layout *l, size_t t, size_t *row, size_t *column)
 {
-    size_t R = l->model->rank, height = ml_min(l->tile_rows, l->rows - row);
-    size_t width = ml_min(l->tile_columns, l->columns - column);
+    size_t across = ml_blocks(l->columns, l->tile_columns);
+    *row = t / across * l->tile_rows;
+    *column = t % across * l->tile_columns;
+    if (*row >= l->rows)
+        return (gsl_matrix){0};
     gsl_matrix whole = ml_as_matrix(l->A->tensor.data, l->rows, l->columns);
-    gsl_matrix tile = ml_block(&whole, row, column, height, width);
-    gsl_matrix C = ml_as_matrix(s->C, height, R), E = ml_as_matrix(s->E, height, width);
+    return ml_block(&whole, *row, *column, ml_min(l->tile_rows, l->rows - *row),
+                    ml_min(l->tile_columns, l->columns - *column));
+}
+
+static double visit(const layout *l, const share *s, size_t t)
+{
+    size_t R = l->model->rank, row = 0, column = 0;
+    ml_lookahead ahead = ml_look_at(tile_at(l, t + 1, &row, &column));
+    gsl_matrix tile = tile_at(l, t, &row, &column);
+    size_t height = tile.size1, width = tile.size2;
+    gsl_matrix C = ml_as_matrix(s->C, height, R), E = ml_as_padded(s->E, height, width);
     gsl_matrix Bt = ml_block(l->Bt, 0, column, R, width);
 
     ml_khatri_rao_rows(l->model, 0, l->split, row, &C);
-    ml_multiply(&C, &Bt, &E);
-    s->squares += subtract(&tile, l->A->scale, E.data);
+    ml_thin_product(CblasNoTrans, &C, &Bt, ML_THIN_SET, &E, &ahead);
+    double squares = subtract(&tile, l->A->scale, &E);
     if (l->slice_sums)
         sum_slices(l, s, &E, row, column);
-    if (l->by_rows) {
-        gsl_matrix EB = ml_as_matrix(s->EB, height, R);
-        ml_multiply_nt(&E, &Bt, &EB);
-        ml_khatri_rao_adjoint(l->model, 0, l->split, row, &EB, s->sums);
-    }
     if (l->by_columns) {
         gsl_matrix CtE = ml_block(s->CtE, 0, column, R, width);
-        gsl_blas_dgemm(CblasTrans, CblasNoTrans, 1, &C, &E, 1, &CtE);
+        ml_thin_product(CblasTrans, &C, &E, ML_THIN_ADD, &CtE, &ahead);
     }
+    if (l->by_rows) {
+        gsl_matrix B = ml_block(l->B, column, 0, width, R), EB = ml_as_padded(s->EB, height, R);
+        ml_thin_product(CblasNoTrans, &E, &B, ML_THIN_SET, &EB, &ahead);
+        ml_khatri_rao_adjoint(l->model, 0, l->split, row, &EB, s->sums);
+    }
+    return squares;
 }
 
 /* Visits every tile, and leaves the total of the threads' sums in `sums`, which may be NULL. */
 static double sweep(ml_work *work, const layout *l, ml_kruskal *sums)
 {
-    size_t R = l->model->rank, parts = ml_pass_parts(work, 3 * (double)(l->A->cells * R));
+    size_t R = l->model->rank, parts = ml_pass_parts(work, ml_pass_effort(l->A, R));
     share *shares = ml_alloc(work, parts, sizeof *shares);
     for (size_t part = 0; shares && part < parts; part++)
-        shares[part] = (share){.E = ml_doubles(work, l->tile_rows * l->tile_columns),
+        shares[part] = (share){.E = ml_doubles(work, l->tile_rows * ml_padded(l->tile_columns)),
                                .C = ml_doubles(work, l->tile_rows * R),
-                               .EB = ml_doubles(work, l->tile_rows * R),
-                               .CtE = ml_matrix(work, R, l->by_columns ? l->columns : 0),
+                               .EB = ml_doubles(work, l->tile_rows * ml_padded(R)),
+                               .CtE = ml_padded_matrix(work, R, l->by_columns ? l->columns : 0),
                                .sums = sums && part > 0 ? ml_kruskal_like(work, sums) : sums};
     if (ml_failed(work))
         return 0;
     if (sums)
         gsl_vector_set_zero(&sums->all);
 
-    size_t across = ml_blocks(l->columns, l->tile_columns);
-    size_t tiles = across * ml_blocks(l->rows, l->tile_rows);
+    size_t tiles = ml_blocks(l->columns, l->tile_columns) * ml_blocks(l->rows, l->tile_rows);
 #pragma omp parallel for num_threads((int)parts)
     for (size_t part = 0; part < parts; part++)
         for (size_t t = ml_share(tiles, part, parts); t < ml_share(tiles, part + 1, parts); t++)
-            visit(l, &shares[part], t / across * l->tile_rows, t % across * l->tile_columns);
+            shares[part].squares += visit(l, &shares[part], t);
 
     for (size_t part = 1; part < parts; part++) {
         shares[0].squares += shares[part].squares;

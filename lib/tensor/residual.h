@@ -12,6 +12,12 @@
 double ml_residual(ml_work *work, const ml_data *A, const ml_kruskal *model, ml_modes wanted,
                    ml_kruskal *descent);
 
+/* About how many multiplications that takes, with the reading counted as some more. */
+static inline double ml_pass_effort(const ml_data *A, size_t rank)
+{
+    return (3 * (double)rank + 16) * (double)A->cells;
+}
+
 /* The sum of the squares of E over each slice of each mode, as the factors of a rank-1 model. */
 ml_kruskal *ml_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *model);
 

@@ -1,0 +1,69 @@
+/* The body of ml_thin_product() for one vector unit. thin.c includes it once for each, with
+ * KERNEL(name), TARGET, LANES and ROWS defined. A block of ROWS rows by up to three vectors of C
+ * stays in registers while the entries of A are broadcast against the rows of B. */
+
+typedef double KERNEL(vector)
+    __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
+
+/* `rows` and `vectors` are constants at every call, so the loops over them unroll. */
+TARGET ML_INLINE void KERNEL(block)(const operands *o, size_t i, size_t j, size_t rows,
+                                    size_t vectors)
+{
+    KERNEL(vector) sum[ROWS][3];
+#pragma GCC unroll 24
+    for (size_t k = 0; k < rows * vectors; k++)
+        sum[k / vectors][k % vectors] = (KERNEL(vector)){0};
+
+    const double *a = o->A + i * o->a_down, *b = o->B + j;
+    size_t a_down = o->a_down, a_across = o->a_across, b_down = o->b_down;
+    for (size_t first = 0; first < o->depth; first += ML_LANES) {
+        size_t steps = ml_min(ML_LANES, o->depth - first);
+        fetch(o->ahead, steps * rows / ML_LANES);
+        for (size_t p = 0; p < steps; p++, a += a_across, b += b_down)
+#pragma GCC unroll 24
+            for (size_t k = 0; k < rows * vectors; k++)
+                sum[k / vectors][k % vectors] +=
+                    a[k / vectors * a_down] * ((const KERNEL(vector) *)b)[k % vectors];
+    }
+#pragma GCC unroll 24
+    for (size_t k = 0; k < rows * vectors; k++) {
+        KERNEL(vector) *c =
+            (KERNEL(vector) *)(o->C + (i + k / vectors) * o->c_down + j) + k % vectors;
+        if (o->add)
+            *c += sum[k / vectors][k % vectors];
+        else
+            *c = sum[k / vectors][k % vectors];
+    }
+}
+
+TARGET ML_INLINE void KERNEL(strip)(const operands *o, size_t j, size_t vectors)
+{
+    size_t i = 0;
+    for (; i + ROWS <= o->rows; i += ROWS)
+        KERNEL(block)(o, i, j, ROWS, vectors);
+    for (; i + 4 <= o->rows; i += 4)
+        KERNEL(block)(o, i, j, 4, vectors);
+    for (; i + 2 <= o->rows; i += 2)
+        KERNEL(block)(o, i, j, 2, vectors);
+    if (i < o->rows)
+        KERNEL(block)(o, i, j, 1, vectors);
+}
+
+TARGET static void KERNEL(product)(const operands *o)
+{
+    size_t left = (o->columns + LANES - 1) / LANES;
+    for (size_t j = 0, vectors = 0; left > 0; j += vectors * LANES, left -= vectors) {
+        vectors = left == 4 ? 2 : ml_min(left, 3);
+        if (vectors == 3)
+            KERNEL(strip)(o, j, 3);
+        else if (vectors == 2)
+            KERNEL(strip)(o, j, 2);
+        else
+            KERNEL(strip)(o, j, 1);
+    }
+}
+
+#undef KERNEL
+#undef TARGET
+#undef LANES
+#undef ROWS
