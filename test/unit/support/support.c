@@ -1,7 +1,23 @@
 #include "support.h"
 
+#include <stdlib.h>
+
 static ml_context context;
 static ml_work test_work;
+
+static struct result {
+    ml_memory *memory;
+    struct result *older;
+} * results;
+
+void free_after_test(ml_memory *memory)
+{
+    struct result *result = malloc(sizeof *result);
+    if (!result)
+        abort();
+    *result = (struct result){memory, results};
+    results = result;
+}
 
 int open_work(void **state)
 {
@@ -13,6 +29,11 @@ int open_work(void **state)
 
 int close_work(void **state)
 {
+    for (struct result *older = NULL; results; results = older) {
+        older = results->older;
+        ml_free(results->memory);
+        free(results);
+    }
     if (ml_work_close(*state, NULL) == ML_OK)
         return 0;
     print_error("the workspace failed: %s\n", context.message);

@@ -18,6 +18,9 @@
 int open_work(void **state);
 int close_work(void **state);
 
+/* Releases a result's memory when the test ends. */
+void free_after_test(ml_memory *memory);
+
 /* Both fail on NaN. */
 #define assert_at_most(value, limit) check_at_most(value, limit, #value, __FILE__, __LINE__)
 #define assert_near(value, expected, tolerance)                                                    \

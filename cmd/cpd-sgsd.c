@@ -1,0 +1,197 @@
+#include <math.h>
+#include <multilin/cpd.h>
+
+#include "cli/cli.h"
+#include "cli/model.h"
+#include "cpd/diagnostics.h"
+#include "tensor/kruskal.h"
+
+static ml_cpd_options options;
+static cli_counts nonnegative, fixed, pencil;
+static bool diagnostics;
+
+static const cli_program program = {
+    .name = "cpd-sgsd",
+    .summary = "CP (PARAFAC) decomposition by the simultaneous generalized Schur decomposition",
+    .description =
+        "Writes a tensor A of order 3 to 8 as a sum of rank-1 terms, in the least squares sense. "
+        "NaN cells are missing, and the fit is over the others.\n\n"
+        "By default it compresses A, starts from the simultaneous generalized Schur decomposition "
+        "(SGSD) and refines by Levenberg-Marquardt. Unless the residual is then plainly noise, it "
+        "searches from further starts and keeps the best fit.",
+    .options =
+        (const cli_option[]){
+            {"rank", 'r', CLI_COUNT_OR_AUTO, &options.rank, "R|auto",
+             "the number of terms; default auto, which says what it chose and why", .least = 1},
+            {"method", 'm', CLI_CHOICE, &options.method, "auto|qz|jacobi|evd|als|acdc",
+             .help = "auto, the default, gives the best fit it can; qz and jacobi are the two SGSD "
+                     "iterations, evd uses one pair of slices, and als and acdc start at random"},
+            {"refine", 0, CLI_CHOICE, &options.refine, "auto|none|als|lm",
+             .help =
+                 "what follows the method; auto is lm, except that als and acdc run to their end"},
+            {"compress", 0, CLI_CHOICE, &options.compress, "auto|none|hosvd|hooi",
+             .help = "how A is reduced first; none reduces only what the SGSD needs square"},
+            {"schur-init", 0, CLI_CHOICE, &options.schur_init, "qz|identity",
+             .help = "the start of the SGSD iteration; default qz, a generalized Schur form"},
+            {"pencil", 0, CLI_COUNTS, &pencil, "I,J",
+             "the modes that the SGSD triangularizes; default the best conditioned", .least = 1},
+            {"symmetric", 0, CLI_FLAG, &options.symmetric, .help = "require U1 = U2"},
+            {"similarity", 0, CLI_FLAG, &options.similarity,
+             .help = "the slices are U1 D inv(U1): find their common eigenvectors"},
+            {"nonneg", 0, CLI_OPTIONAL_COUNTS, &nonnegative, "MODES",
+             "nonnegative factors, in all modes unless some are listed", .least = 1},
+            {"fix", 0, CLI_COUNTS, &fixed, "MODES",
+             "keep the given factors of these modes, and the order of their terms", .least = 1},
+            {"starts", 0, CLI_COUNT, &options.starts, "N",
+             "make exactly N starts; default 1, or for auto as many as it takes", .least = 1},
+            {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
+             "the limit for each iteration; default 5000 (SGSD), 1000 (lm), 10000 (als)",
+             .least = 1},
+            {"tol", 0, CLI_NONNEGATIVE, &options.tolerance, "T",
+             .help =
+                 "stop at this relative change of the cost (SGSD and lm, default 1e-12), or this "
+                 "change of the factors (als, default 1e-9)"},
+            {"schur", 0, CLI_FLAG, &options.schur, .help = "add the SGSD of the first start"},
+            {"history", 0, CLI_FLAG, &options.history, .help = "add the error at each iteration"},
+            {"diagnostics", 0, CLI_FLAG, &diagnostics,
+             .help = "add the residual and the leverage of each index of each mode"},
+            {0}},
+    .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
+                                {"U1_init, U2_init, ...",
+                                 "factors to start from, for some or all modes"},
+                                {"U1, U2, ...", "with --fix, the factors of a fitted model"},
+                                {"labels1, labels2, ...", "passed on to the result"},
+                                {0}},
+    .writes =
+        (const cli_item[]){
+            {"status", "converged, max-iterations, stalled, degenerate or rank-deficient"},
+            {"method", "the start that won and what refined it, such as qz+lm"},
+            {"rank, rank_reason", "the number of terms and, if it was automatic, why"},
+            {"iterations",
+             "of the last stage on the whole tensor, or of the SGSD if none followed"},
+            {"starts, starts_agreeing", "how many starts were made, and how many reached this fit"},
+            {"rel_error, explained",
+             "|A - model| / |A| over the observed cells; 100 (1 - rel_error^2)"},
+            {"core_consistency", "in per cent, if every factor has independent columns"},
+            {"min_congruence", "the lowest cosine between two terms; near -1 they cancel"},
+            {"weights", "the norms of the terms, falling"},
+            {"U1, U2, ...",
+             "unit columns; the largest entry of each is positive, except in the first "
+             "mode that is neither nonnegative, fixed nor symmetric"},
+            {"scores", "with --fix on all modes but one: that mode's factor times the weights"},
+            {"eigenvalues",
+             "with --similarity: a row for each slice, a column for each column of U1"},
+            {"V, Q, Z, R, schur_cost",
+             "with --schur: R_k = Q V_k Z, and the squares below the diagonals"},
+            {"schur_history, history", "with --history: tables of schur_cost and rel_error"},
+            {"residual1, leverage1, ...",
+             "with --diagnostics: the root mean square residual of each "
+             "slice, and its leverage from 0 to 1"},
+            {0}},
+    .examples = (const cli_item[]){
+        {"tensor-gen cpd --shape 20,30,40 --rank 3 --noise 0.01 --only A -o A.npy",
+         "a test tensor"},
+        {"cpd-sgsd --rank 3 A.npy -o model.csv", "its model"},
+        {"cpd-sgsd A.npy --only rank,rank_reason", "let the data choose the rank"},
+        {"cpd-sgsd -r 3 -m jacobi --refine none A.npy --only rel_error", "the bare Jacobi method"},
+        {0}}};
+
+static unsigned mode_set(const char *option, cli_counts modes)
+{
+    unsigned set = 0;
+    for (size_t i = 0; i < modes.count; i++) {
+        if (modes.values[i] > ML_MAX_ORDER)
+            cli_fail(CLI_EXIT_USAGE, "--%s: there is no mode %zu; modes run from 1 to at most %d",
+                     option, modes.values[i], ML_MAX_ORDER);
+        set |= ml_mode(modes.values[i] - 1);
+    }
+    return set;
+}
+
+static void read_start(void)
+{
+    for (size_t n = 0; n < ML_MAX_ORDER; n++) {
+        const char *name = cli_format("U%zu_init", n + 1);
+        if (!cli_find(name) && options.fixed & ml_mode(n))
+            name = cli_format("U%zu", n + 1);
+        options.start[n] = cli_find(name) ? cli_matrix(name) : NULL;
+    }
+}
+
+static void put_scores(const ml_cp_model *model)
+{
+    ml_modes free = ml_all_modes(model->order) & ~options.fixed;
+    if (__builtin_popcount(free) != 1)
+        return;
+    gsl_matrix *scores = ml_matrix_copy(cli_work(), model->U[__builtin_ctz(free)]);
+    cli_check(cli_work()->status);
+    gsl_matrix_scale_columns(scores, model->weights);
+    cli_put_matrix("scores", scores);
+}
+
+static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
+{
+    if (result->eigenvalues)
+        cli_put_matrix("eigenvalues", result->eigenvalues);
+    if (options.schur) {
+        cli_put_tensor("V", &result->schur.V);
+        cli_put_matrix("Q", result->schur.Q);
+        cli_put_matrix("Z", result->schur.Z);
+        cli_put_tensor("R", &result->schur.R);
+        cli_put_number("schur_cost", result->schur.cost);
+    }
+    static const char *const schur_columns[] = {"iteration", "schur_cost"};
+    static const char *const columns[] = {"iteration", "rel_error"};
+    if (result->schur_history)
+        cli_put_table("schur_history", result->schur_history, schur_columns);
+    if (result->history)
+        cli_put_table("history", result->history, columns);
+    if (!diagnostics)
+        return;
+    ml_cp_diagnostics found = ml_diagnose(cli_work(), A, &result->model);
+    cli_check(cli_work()->status);
+    for (size_t n = 0; n < A->order; n++) {
+        cli_put_vector(cli_format("residual%zu", n + 1), found.residual[n]);
+        cli_put_vector(cli_format("leverage%zu", n + 1), found.leverage[n]);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    options = ml_cpd_defaults();
+    cli_start(&program, argc, argv);
+    options.nonnegative = mode_set("nonneg", nonnegative);
+    options.fixed = mode_set("fix", fixed);
+    options.pencil = mode_set("pencil", pencil);
+    cli_read("A");
+    const ml_tensor *A = cli_only_tensor("A", 3, ML_MAX_ORDER);
+    if (cli_given("nonneg") && nonnegative.count == 0)
+        options.nonnegative = ml_all_modes(A->order);
+    read_start();
+
+    ml_cpd_result result;
+    cli_check(ml_cpd(cli_context(), A, &options, &result));
+
+    cli_put_status(result.stop);
+    cli_put_text("method", result.method);
+    cli_put_count("rank", result.model.rank);
+    if (result.rank_reason) {
+        cli_warn("chose rank %zu: %s", result.model.rank, result.rank_reason);
+        cli_put_text("rank_reason", result.rank_reason);
+    }
+    cli_put_count("iterations", result.iterations);
+    cli_put_count("starts", result.starts);
+    cli_put_count("starts_agreeing", result.starts_agreeing);
+    cli_put_number("rel_error", result.rel_error);
+    cli_put_number("explained", 100 * (1 - result.rel_error * result.rel_error));
+    if (!isnan(result.core_consistency))
+        cli_put_number("core_consistency", result.core_consistency);
+    cli_put_number("min_congruence", result.min_congruence);
+    cli_put_model(&result.model, "");
+    put_scores(&result.model);
+    cli_put_labels(A->order);
+    put_extras(A, &result);
+    int status = cli_finish();
+    ml_free(result.memory);
+    return status;
+}

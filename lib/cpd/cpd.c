@@ -1,0 +1,137 @@
+/* ml_cpd(): pose the problem, fit it, and report in the units of the data. */
+#include <math.h>
+#include <stdio.h>
+
+#include "cpd/assess.h"
+#include "cpd/fit.h"
+#include "cpd/options.h"
+#include "cpd/rank.h"
+
+/* The start that won, then the iterations that followed it. */
+static const char *method_name(ml_work *work, const ml_cpd_options *o, const ml_attempt *best)
+{
+    static const char *const methods[] = {"qz", "qz", "jacobi", "evd", "als", "acdc"};
+    bool alternates = o->method >= ML_CPD_ALS;
+    const char *start = alternates || best->algebraic ? methods[o->method] : "random";
+    for (size_t n = 0; n < ML_MAX_ORDER && !alternates; n++)
+        start = o->start[n] ? "given" : start;
+    const char *refinement = o->refine == ML_REFINE_LM ? "+lm" : "";
+    if (o->refine == ML_REFINE_ALS && !alternates)
+        refinement = o->symmetric ? "+acdc" : "+als";
+
+    enum { LENGTH = 16 };
+    char *name = ml_alloc(work, LENGTH, 1);
+    if (name)
+        snprintf(name, LENGTH, "%s%s", start, refinement);
+    return name;
+}
+
+static ml_tensor unscaled(ml_work *work, ml_tensor tensor, const double *values, double scale)
+{
+    double *data = ml_doubles(work, ml_tensor_size(&tensor));
+    for (size_t i = 0; data && i < ml_tensor_size(&tensor); i++)
+        data[i] = values[i] / scale;
+    tensor.data = data;
+    return tensor;
+}
+
+static void report_sgsd(ml_work *work, const ml_cpd_options *o, const ml_algebraic_record *record,
+                        double scale, ml_cpd_result *result)
+{
+    const ml_schur *form = &record->sgsd.form;
+    if (record->trace)
+        result->schur_history = ml_trace_table(work, record->trace, 1 / scale / scale);
+    if (!o->schur)
+        return;
+    result->schur.V = unscaled(work, record->slices.V, record->slices.V.data, scale);
+    result->schur.R = unscaled(work, record->slices.V, form->R, scale);
+    result->schur.Q = ml_matrix_copy(work, form->Q);
+    result->schur.Z = ml_matrix_copy(work, form->Z);
+    result->schur.cost = ml_schur_cost(form) / scale / scale;
+}
+
+/* With unit columns, inv(U1) is U2' but for the inner products of matching columns. */
+static gsl_matrix *eigenvalues(ml_work *work, const ml_kruskal *unit, const gsl_vector *weights)
+{
+    gsl_matrix *D = ml_matrix_copy(work, &unit->U[2]);
+    for (size_t r = 0; D && r < unit->rank; r++) {
+        gsl_vector d = ml_column(D, r);
+        gsl_blas_dscal(weights->data[r] * ml_column_cosine(&unit->U[0], r, &unit->U[1], r), &d);
+    }
+    return D;
+}
+
+static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_options *o,
+                   const ml_cp_fit *fit, ml_cpd_result *result)
+{
+    const ml_data *A = &problem->A;
+    ml_kruskal *unit = ml_kruskal_copy(work, fit->best.model);
+    gsl_vector *weights = ml_vector(work, o->rank);
+    if (ml_failed(work))
+        return;
+    ml_standard_form(problem, unit, weights);
+    result->stop = ml_judge(work, problem, unit, weights, fit->best.outcome);
+    gsl_blas_dscal(1 / A->scale, weights);
+    if (!isfinite(gsl_blas_dasum(weights) + gsl_blas_dasum(&unit->all)))
+        ml_fail(work, ML_ERROR_INPUT, "the weights overflow double precision; rescale the data");
+
+    result->model = (ml_cp_model){unit->order, unit->rank, weights, {0}};
+    for (size_t n = 0; n < unit->order; n++)
+        result->model.U[n] = &unit->U[n];
+    result->method = method_name(work, o, &fit->best);
+    result->iterations = fit->best.outcome.iterations;
+    result->starts = fit->starts;
+    result->starts_agreeing = fit->agreeing;
+    result->rel_error = A->norm > 0 ? sqrt(fit->best.outcome.f) / A->norm : 0;
+    result->core_consistency = ml_core_consistency(work, A, fit->best.model);
+    result->min_congruence = ml_least_congruent(unit).congruence;
+    if (o->similarity)
+        result->eigenvalues = eigenvalues(work, unit, weights);
+    if (o->history)
+        result->history = ml_trace_table(work, fit->best.trace, A->norm > 0 ? 1 / A->norm : 0);
+    report_sgsd(work, o, &fit->first, A->scale, result);
+}
+
+static void warn_of_method(ml_work *work, const ml_tensor *A, const ml_cpd_options *o,
+                           const ml_cp_fit *fit)
+{
+    if (o->method == ML_CPD_AUTO && !o->fixed && !fit->first.slices.V.data && fit->starts &&
+        __builtin_popcount(ml_long_modes(A, o->rank)) < 2)
+        ml_warn(work,
+                "rank %zu is above the second largest dimension of this %s tensor, where the SGSD "
+                "does not apply; the fit comes from optimization alone",
+                o->rank, ml_shape_text(A).text);
+    if (fit->first.complex_pairs && o->refine == ML_REFINE_NONE)
+        ml_warn(work, "the pencil has complex eigenvalues, so some factors only span the right "
+                      "plane; refine them, or use --method qz");
+}
+
+ml_status ml_cpd(ml_context *context, const ml_tensor *A, const ml_cpd_options *options,
+                 ml_cpd_result *result)
+{
+    ml_work work = ml_work_open(context);
+    *result = (ml_cpd_result){0};
+    ml_cp_problem problem = ml_pose_problem(&work, A, options);
+    if (ml_failed(&work))
+        return ml_work_close(&work, NULL);
+
+    size_t rank = ml_stated_rank(A, options);
+    ml_rank_choice choice = {0};
+    if (rank == 0) {
+        choice = ml_choose_rank(&work, &problem);
+        rank = ml_max(choice.rank, 1);
+    }
+    ml_cpd_options settled = ml_settle_options(&work, &problem, options, rank);
+    ml_cp_fit fit = ml_cp_fit_rank(&work, &problem, &settled, rank);
+
+    ml_mark mark = ml_work_mark(&work);
+    ml_rank_choice *kept = choice.reason[0] ? ml_alloc(&work, 1, sizeof choice) : NULL;
+    if (kept) {
+        *kept = choice;
+        result->rank_reason = kept->reason;
+    }
+    warn_of_method(&work, A, &settled, &fit);
+    report(&work, &problem, &settled, &fit, result);
+    ml_keep(&work, mark);
+    return ml_work_close(&work, &result->memory);
+}

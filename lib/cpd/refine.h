@@ -1,0 +1,56 @@
+/* Step 5 of Algorithm 1: iterations that minimize f = |A - model|^2 of (2.3). */
+#ifndef ML_CPD_REFINE_H
+#define ML_CPD_REFINE_H
+
+#include "core/trace.h"
+#include "cpd/gramian.h"
+
+/* The data, and the constraints on the factors. */
+typedef struct {
+    ml_data A;
+    const ml_mask *mask;
+    ml_modes nonnegative, fixed;
+    bool symmetric; /* U1 = U2 */
+} ml_cp_problem;
+
+static inline ml_modes ml_free_modes(const ml_cp_problem *problem)
+{
+    return ml_all_modes(problem->A.tensor.order) & ~problem->fixed;
+}
+
+typedef struct {
+    size_t max_iterations;
+    double tolerance;
+    bool near;         /* the start is expected to lie near a minimum */
+    bool diverging;    /* the terms of the start were already diverging */
+    bool scouting;     /* one start of many: if it is slow, a rough idea of its minimum will do */
+    const char *stage; /* for progress reports */
+    ml_trace *trace;   /* of |A - model| */
+} ml_cp_control;
+
+typedef struct {
+    double f;
+    ml_stop stop;
+    bool rough; /* a scout stopped early */
+    size_t iterations;
+    double effort; /* in multiplications, roughly: a measure of time that repeats exactly */
+} ml_cp_outcome;
+
+/* Each improves a feasible model in place. */
+typedef ml_cp_outcome ml_cp_refiner(ml_work *, const ml_cp_problem *, const ml_cp_control *,
+                                    ml_kruskal *);
+
+/* Levenberg-Marquardt. It stops when a step can lower f by less than tolerance times f. */
+ml_cp_refiner ml_cp_lm;
+
+/* Alternating least squares, or AC-DC for a symmetric problem. It stops when a sweep moves the
+ * factors by less than the tolerance. */
+ml_cp_refiner ml_cp_als;
+
+/* The best factor of mode n for the others as they stand. */
+void ml_als_update(ml_work *work, const ml_cp_problem *problem, ml_kruskal *model, size_t n);
+
+/* The AC phase of AC-DC (Remark 5): the best U1 = U2, a column at a time. */
+void ml_ac_update(ml_work *work, const ml_data *A, ml_kruskal *model);
+
+#endif

@@ -1,0 +1,36 @@
+/* Models to start an iteration from. */
+#ifndef ML_CPD_START_H
+#define ML_CPD_START_H
+
+#include <multilin/cpd.h>
+
+#include "cpd/algebraic.h"
+#include "cpd/refine.h"
+
+/* The modes long enough to carry the pencil. The SGSD needs two. */
+ml_modes ml_long_modes(const ml_tensor *A, size_t rank);
+
+/* The pair of modes for start number `index`: first those whose R-th singular values are largest,
+ * and then the other pairs of the best three. */
+ml_modes ml_choose_pencil(const ml_tucker *tucker, size_t rank, size_t index);
+
+/* What steps 2 to 4 leave besides the model. */
+typedef struct {
+    ml_slices slices;
+    ml_sgsd_result sgsd; /* without a form, after an EVD */
+    ml_trace *trace;     /* of h, if the options ask for history */
+    size_t complex_pairs;
+} ml_algebraic_record;
+
+/* Steps 2 to 4 of Algorithm 1 by the method in the options, giving a model of the core. */
+ml_algebraic_record ml_algebraic_start(ml_work *work, const ml_cpd_options *options,
+                                       const ml_tucker *tucker, size_t index, ml_kruskal *model);
+
+/* Random factors of the size of the data, but for those in `given`, which may be NULL. */
+void ml_random_start(ml_work *work, const ml_cp_problem *problem, const gsl_matrix *const *given,
+                     size_t index, ml_kruskal *model);
+
+/* Moves a model to one nearby that meets the constraints. */
+void ml_make_feasible(const ml_cp_problem *problem, ml_kruskal *model);
+
+#endif

@@ -1,0 +1,190 @@
+/* The passes, the Gauss-Newton operator and the compression, against plain loops and differences.
+ */
+#include "cpd/gramian.h"
+#include "support/cp.h"
+#include "tensor/product.h"
+#include "tensor/residual.h"
+#include "tensor/subspace.h"
+#include "tensor/tucker.h"
+
+/* Shapes that cut tiles and panels unevenly; the last is large enough for several threads. */
+static const ml_cp_recipe shapes[] = {
+    {.shape = {3, 4, 5}, .rank = 2},       {.shape = {70, 3, 611}, .rank = 9},
+    {.shape = {41, 37, 2}, .rank = 3},     {.shape = {1, 9, 1}, .rank = 1},
+    {.shape = {3, 2, 4, 3, 5}, .rank = 4}, {.shape = {61, 67, 71}, .rank = 33}};
+enum { SHAPES = sizeof shapes / sizeof *shapes };
+
+static ml_data noisy_data(ml_work *work, size_t shape, double missing)
+{
+    ml_cp_recipe recipe = shapes[shape];
+    recipe.noise = 100;
+    recipe.missing = missing;
+    ml_cp_sample sample = sample_of(work, shape, recipe);
+    return ml_survey(work, &sample.A);
+}
+
+static size_t index_in(const ml_tensor *A, size_t offset, size_t mode)
+{
+    for (size_t n = A->order - 1; n > mode; n--)
+        offset /= A->shape[n];
+    return offset % A->shape[mode];
+}
+
+static double plain_squares(const ml_data *A, const ml_kruskal *model)
+{
+    double sum = 0;
+    for (size_t i = 0; i < A->cells; i++)
+        if (!isnan(A->tensor.data[i]))
+            sum += pow(A->scale * A->tensor.data[i] - model_cell(model, i), 2);
+    return sum;
+}
+
+static ml_kruskal *moved(ml_work *work, const ml_kruskal *model, double t, const ml_kruskal *X)
+{
+    ml_kruskal *result = ml_kruskal_copy(work, model);
+    gsl_blas_daxpy(t, &X->all, &result->all);
+    return result;
+}
+
+static void residual_and_gradient_match_plain_loops(void **state)
+{
+    ml_work *work = *state;
+    work->threads = 3;
+    for (size_t t = 0; t < 2 * (size_t)SHAPES - 1; t++) {
+        ml_data A = noisy_data(work, t % SHAPES, t < SHAPES ? 0 : 0.2);
+        gsl_rng *random = ml_random(work, "test", t);
+        ml_kruskal *model = random_model(work, random, &A.tensor, shapes[t % SHAPES].rank);
+        ml_kruskal *X = random_model(work, random, &A.tensor, model->rank);
+        ml_kruskal *descent = ml_kruskal_like(work, model);
+        double f = ml_residual(work, &A, model, ml_all_modes(model->order), descent), h = 1e-5;
+        assert_near(f, plain_squares(&A, model), 1e-11 * f);
+        double slope = (plain_squares(&A, moved(work, model, h, X)) -
+                        plain_squares(&A, moved(work, model, -h, X))) /
+                       (2 * h);
+        assert_near(-2 * ml_dot(&descent->all, &X->all), slope, 1e-7 * f);
+
+        ml_kruskal *slices = ml_slice_residuals(work, &A, model);
+        assert_near(gsl_blas_dasum(&slices->all), (double)model->order * f, 1e-11 * f);
+    }
+}
+
+/* Y' J'J X is the sum over the observed cells of the model's derivatives along X and along Y. */
+static void gauss_newton_operator_matches_differences(void **state)
+{
+    ml_work *work = *state;
+    const double shares[] = {0, 0.2, 0.6}, h = 1e-5;
+    for (size_t t = 0; t < 6; t++) {
+        ml_data A = noisy_data(work, t < 3 ? 2 : 4, shares[t % 3]);
+        gsl_rng *random = ml_random(work, "test", t);
+        ml_kruskal *model = random_model(work, random, &A.tensor, 3);
+        ml_kruskal *X = random_model(work, random, &A.tensor, 3), *HX = ml_kruskal_like(work, X);
+        ml_kruskal *Y = random_model(work, random, &A.tensor, 3);
+        ml_kruskal *ends[] = {moved(work, model, h, X), moved(work, model, -h, X),
+                              moved(work, model, h, Y), moved(work, model, -h, Y)};
+        double expected = 0;
+        for (size_t i = 0; i < A.cells; i++)
+            if (!isnan(A.tensor.data[i]))
+                expected += (model_cell(ends[0], i) - model_cell(ends[1], i)) *
+                            (model_cell(ends[2], i) - model_cell(ends[3], i)) / (4 * h * h);
+        ml_gramian *H = ml_gramian_new(work, model, ml_mask_new(work, &A));
+        ml_gramian_apply(H, X, HX);
+        assert_near(ml_dot(&Y->all, &HX->all), expected, 1e-7 * (double)A.cells);
+
+        for (size_t n = 0; n < model->order; n++) {
+            gsl_vector_set_zero(&X->all);
+            ML_AT(&X->U[n], 1, 2) = 1;
+            ml_gramian_apply(H, X, HX);
+            assert_near(ml_gramian_block(H, n, 1)[2], ML_AT(&HX->U[n], 1, 0), 1e-10);
+        }
+    }
+}
+
+static gsl_matrix *unfolding(ml_work *work, const ml_data *A, size_t n)
+{
+    gsl_matrix *M = ml_matrix(work, A->tensor.shape[n], A->cells / A->tensor.shape[n]);
+    size_t *filled = ml_alloc(work, M->size1, sizeof *filled);
+    for (size_t i = 0; i < A->cells; i++) {
+        size_t row = index_in(&A->tensor, i, n);
+        double value = A->tensor.data[i];
+        if (isnan(value))
+            value = model_cell(A->imputation, i) / A->scale;
+        ML_AT(M, row, filled[row]++) = A->scale * value;
+    }
+    return M;
+}
+
+static void mode_products_match_the_unfolding(void **state)
+{
+    ml_work *work = *state;
+    work->threads = 3;
+    for (size_t t = 0; t < 2 * (size_t)SHAPES - 1; t++) {
+        ml_data A = noisy_data(work, t % SHAPES, t < SHAPES ? 0 : 0.2);
+        gsl_rng *random = ml_random(work, "test", t);
+        A.imputation = random_model(work, random, &A.tensor, 2);
+        for (size_t n = 0; n < A.tensor.order; n++) {
+            gsl_matrix *M = unfolding(work, &A, n);
+            gsl_matrix *X = random_matrix(work, random, M->size1, shapes[t % SHAPES].rank);
+            gsl_matrix *T = ml_matrix(work, X->size2, M->size2);
+            gsl_matrix *W = ml_matrix_copy(work, X), *expected = ml_matrix_copy(work, X);
+            ml_multiply_tn(X, M, T);
+            ml_multiply_nt(M, T, expected);
+            ml_data product = ml_mode_product(work, &A, n, X);
+            assert_at_most(matrix_distance(unfolding(work, &product, n), T),
+                           1e-13 * ml_frobenius(T));
+            ml_mode_power(work, &A, n, X, W);
+            assert_at_most(matrix_distance(W, expected), 1e-13 * ml_frobenius(expected));
+        }
+    }
+}
+
+static void singular_values_keep_their_digits_down_to_1e_10(void **state)
+{
+    ml_work *work = *state;
+    double graded[] = {1, 1e-5, 1e-10};
+    gsl_vector values = ml_as_vector(graded, 3);
+    ml_cp_sample sample = sample_of(
+        work, 1, (ml_cp_recipe){.shape = {150, 9, 8}, .rank = 3, .singular_values = {&values}});
+    ml_data A = ml_survey(work, &sample.A);
+    for (size_t n = 0; n < 3; n++) {
+        gsl_matrix *M = unfolding(work, &A, n);
+        gsl_vector *expected = ml_vector(work, ml_min(M->size1, M->size2)), *s = ml_vector(work, 3);
+        ml_svd(work, M, NULL, expected, NULL);
+        ml_leading_subspace(work, &A, n, ml_matrix(work, M->size1, 3), s);
+        for (size_t r = 0; r < 3; r++)
+            assert_near(s->data[r], expected->data[r], 1e-14);
+    }
+}
+
+static void hooi_keeps_more_than_hosvd_and_no_turn_keeps_more(void **state)
+{
+    ml_work *work = *state;
+    const size_t sizes[] = {2, 2, 2};
+    ml_cp_sample sample = sample_of(work, 1, (ml_cp_recipe){.shape = {6, 7, 8}, .rank = 5});
+    ml_data A = ml_survey(work, &sample.A);
+    ml_tucker best = ml_hooi(work, &A, sizes);
+    assert_true(best.core.norm > ml_hosvd(work, &A, sizes).core.norm);
+    gsl_rng *random = ml_random(work, "test", 0);
+    for (size_t trial = 0; trial < 50; trial++) {
+        const gsl_matrix *X[ML_MAX_ORDER] = {0};
+        for (size_t n = 0; n < 3; n++) {
+            gsl_matrix *turned = random_matrix(work, random, A.tensor.shape[n], 2);
+            gsl_matrix_scale(turned, 1e-4);
+            gsl_matrix_add(turned, best.X[n]);
+            ml_qr(work, turned, turned, NULL);
+            X[n] = turned;
+        }
+        assert_at_most(ml_project(work, &A, X).norm, best.core.norm);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        WORK_TEST(residual_and_gradient_match_plain_loops),
+        WORK_TEST(gauss_newton_operator_matches_differences),
+        WORK_TEST(mode_products_match_the_unfolding),
+        WORK_TEST(singular_values_keep_their_digits_down_to_1e_10),
+        WORK_TEST(hooi_keeps_more_than_hosvd_and_no_turn_keeps_more),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
