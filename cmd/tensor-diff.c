@@ -1,0 +1,85 @@
+#include <math.h>
+
+#include "cli/cli.h"
+#include "tensor-diff/compare.h"
+
+static bool exact;
+static double tolerance = INFINITY;
+
+static const cli_program program = {
+    .name = "tensor-diff",
+    .summary = "the distance between two results, or a result and its truth",
+    .operands = "[REFERENCE] [FILE]",
+    .description =
+        "Given two inputs, compares each entry of FILE with the one of the same name in REFERENCE, "
+        "or else with NAME_true there. Given one, compares each NAME with NAME_true. An error is "
+        "relative to the reference in the Frobenius norm, or absolute if that is zero.\n\n"
+        "Solutions are compared as solutions. x and y are rescaled against each other. The terms "
+        "of "
+        "two CP models are matched in the best way, the error of a factor is the root mean square "
+        "sine of the angles between matching columns, and a term without a partner counts as "
+        "wholly wrong. What only describes how a solution was reached (its numbers, texts and "
+        "histories) is left out.",
+    .options =
+        (const cli_option[]){
+            {"exact", 0, CLI_FLAG, &exact,
+             .help = "compare every entry but seconds, as it stands; texts that differ count as 1"},
+            {"tol", 0, CLI_NONNEGATIVE, &tolerance, "T",
+             .help = "exit with 1 if max_error is above T"},
+            {0}},
+    .writes =
+        (const cli_item[]){{"NAME_error", "for each entry compared"},
+                           {"factor_match", "for CP models: the mean over terms of the product "
+                                            "of their cosines, 1 at best"},
+                           {"max_error", "the largest of the errors"},
+                           {0}},
+    .examples = (const cli_item[]){
+        {"tensor-gen cpd --shape 9,8,7 --rank 3 -o truth.npz", "a problem with its truth"},
+        {"cpd-sgsd -r 3 --keep truth.npz | tensor-diff --tol 1e-10", "a result against that truth"},
+        {"cpd-sgsd -r 3 truth.npz | tensor-diff truth.npz -", "the same, from two inputs"},
+        {0}}};
+
+/* The reference for an entry: its namesake in another input, or else its truth. */
+static const ml_entry *reference_for(const ml_entry *entry, const ml_bundle *references, bool apart)
+{
+    const ml_entry *namesake = apart ? ml_bundle_find(references, entry->name) : NULL;
+    return namesake ? namesake : ml_bundle_find(references, cli_format("%s_true", entry->name));
+}
+
+int main(int argc, char **argv)
+{
+    cli_start(&program, argc, argv);
+    size_t operands = cli_operands().count;
+    if (operands > 2)
+        cli_fail(CLI_EXIT_USAGE,
+                 "%zu inputs are too many; give one or two, and join others with "
+                 "tensor-cat",
+                 operands);
+    const ml_bundle *references = cli_read_operand(0, "A");
+    const ml_bundle *input = operands == 2 ? cli_read_operand(1, "A") : references;
+
+    entry_pair *pairs = cli_alloc(input->count + 1, sizeof *pairs);
+    size_t count = 0;
+    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
+        const ml_entry *reference = reference_for(entry, references, operands == 2);
+        if (reference)
+            pairs[count++] = (entry_pair){entry, reference, false};
+    }
+    /* Two lone arrays are compared whatever they are called. */
+    if (count == 0 && operands == 2 && input->count == 1 && references->count == 1)
+        pairs[count++] = (entry_pair){input->entries, references->entries, false};
+
+    double largest = compare(pairs, count, exact);
+    if (isnan(largest))
+        cli_fail(CLI_EXIT_INPUT, "%s",
+                 operands == 2 ? "the two inputs have no entry in common; list theirs with "
+                                 "tensor-cat --info"
+                               : "no entry NAME has a NAME_true beside it; give the solver --keep, "
+                                 "or name two inputs");
+    cli_put_number("max_error", largest);
+    if (largest > tolerance) {
+        cli_warn("max_error is %.3g, above the tolerance %g", largest, tolerance);
+        cli_doubt();
+    }
+    return cli_finish();
+}

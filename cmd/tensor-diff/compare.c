@@ -1,0 +1,160 @@
+#include "tensor-diff/compare.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "cli/cli.h"
+#include "cpd/match.h"
+
+typedef struct {
+    entry_pair *pairs;
+    size_t count;
+    double largest;
+} comparison;
+
+static entry_pair *find(const comparison *c, const char *name)
+{
+    for (entry_pair *pair = c->pairs; pair < c->pairs + c->count; pair++)
+        if (strcmp(pair->entry->name, name) == 0 && ml_has_values(pair->entry) &&
+            ml_has_values(pair->reference))
+            return pair;
+    return NULL;
+}
+
+static void put_error(comparison *c, entry_pair *pair, double error)
+{
+    cli_put_number(cli_format("%s_error", pair->entry->name), error);
+    c->largest = fmax(c->largest, error);
+    pair->done = true;
+}
+
+static _Noreturn void refuse(const entry_pair *pair)
+{
+    cli_fail(CLI_EXIT_INPUT, "%s: %s is %s, but %s in %s is %s; compare like with like",
+             pair->entry->source, pair->entry->name, ml_entry_text(pair->entry).text,
+             pair->reference->name, pair->reference->source, ml_entry_text(pair->reference).text);
+}
+
+/* The shape without its modes of length 1: a vector equals a row or a column. */
+static ml_tensor squeezed(const ml_entry *entry)
+{
+    ml_tensor shape = {0};
+    for (size_t n = 0; n < entry->values.order; n++)
+        if (entry->values.shape[n] != 1)
+            shape.shape[shape.order++] = entry->values.shape[n];
+    return shape;
+}
+
+/* The error of `factor` times the entry. A cell that is missing or infinite on one side only makes
+ * it at least 1. */
+static double relative_error(const entry_pair *pair, double factor)
+{
+    ml_tensor shape = squeezed(pair->entry), reference_shape = squeezed(pair->reference);
+    if (!ml_same_shape(&shape, &reference_shape))
+        refuse(pair);
+    const double *a = pair->entry->values.data, *b = pair->reference->values.data;
+    double difference = 0, norm = 0, least = 0;
+    for (size_t i = 0, cells = ml_tensor_size(&shape); i < cells; i++)
+        if (isfinite(a[i]) && isfinite(b[i])) {
+            difference = hypot(difference, factor * a[i] - b[i]);
+            norm = hypot(norm, b[i]);
+        } else if (a[i] != b[i] && !(isnan(a[i]) && isnan(b[i]))) {
+            least = 1;
+        }
+    if (least > 0)
+        cli_warn("%s has missing or infinite cells where its reference does not, or the reverse",
+                 pair->entry->name);
+    return fmax(least, norm > 0 ? difference / norm : difference);
+}
+
+/* (x, y) and (x / alpha, alpha y) are the same solution. y sets alpha. */
+static bool compare_bilinear(comparison *c)
+{
+    entry_pair *x = find(c, "x"), *y = find(c, "y");
+    if (!x || !y)
+        return false;
+    size_t n = ml_tensor_size(&y->entry->values);
+    if (n != ml_tensor_size(&y->reference->values))
+        refuse(y);
+    gsl_matrix u = ml_as_matrix(y->entry->values.data, n, 1);
+    gsl_matrix v = ml_as_matrix(y->reference->values.data, n, 1);
+    double alpha = copysign(ml_frobenius(&v) / ml_frobenius(&u), ml_column_cosine(&u, 0, &v, 0));
+    if (!isnormal(alpha))
+        alpha = 1;
+    put_error(c, x, relative_error(x, 1 / alpha));
+    put_error(c, y, relative_error(y, alpha));
+    return true;
+}
+
+static const gsl_matrix *as_matrix(const entry_pair *pair, const ml_entry *entry)
+{
+    size_t cells = ml_tensor_size(&entry->values);
+    if (entry->values.order > 2 || cells == 0)
+        refuse(pair);
+    size_t rows = entry->values.order > 0 ? entry->values.shape[0] : 1;
+    gsl_matrix *U = cli_alloc(1, sizeof *U);
+    *U = ml_as_matrix(entry->values.data, rows, cells / rows);
+    return U;
+}
+
+/* One side of the pairs as a model. */
+static ml_kruskal *model_of(entry_pair *const *factors, size_t order, const entry_pair *weights,
+                            bool reference)
+{
+    ml_cp_model model = {.order = order};
+    for (size_t n = 0; n < order; n++)
+        model.U[n] = as_matrix(factors[n], reference ? factors[n]->reference : factors[n]->entry);
+    model.rank = model.U[0]->size2;
+    gsl_vector w;
+    if (weights) {
+        const ml_tensor *values = &(reference ? weights->reference : weights->entry)->values;
+        w = ml_as_vector(values->data, ml_tensor_size(values));
+        model.weights = &w;
+    }
+    return ml_kruskal_from(cli_work(), &model, 1);
+}
+
+static bool compare_cp(comparison *c)
+{
+    entry_pair *factors[ML_MAX_ORDER], *weights = find(c, "weights");
+    size_t order = 0;
+    for (size_t n = 0; n < ML_MAX_ORDER; n++)
+        if ((factors[order] = find(c, cli_format("U%zu", n + 1))))
+            order++;
+    if (order == 0)
+        return false;
+    ml_kruskal *reference = model_of(factors, order, weights, true);
+    ml_kruskal *model = model_of(factors, order, weights, false);
+    cli_check(cli_work()->status);
+    for (size_t n = 0; n < order; n++)
+        if (model->U[n].size1 != reference->U[n].size1)
+            refuse(factors[n]);
+
+    ml_cp_distance distance = ml_cp_match(cli_work(), reference, model);
+    cli_check(cli_work()->status);
+    if (weights)
+        put_error(c, weights, distance.weights_error);
+    for (size_t n = 0; n < order; n++)
+        put_error(c, factors[n], distance.factor_error[n]);
+    cli_put_number("factor_match", distance.factor_match);
+    return true;
+}
+
+double compare(entry_pair *pairs, size_t count, bool exact)
+{
+    comparison c = {pairs, count, NAN};
+    bool solutions = !exact && compare_bilinear(&c);
+    solutions |= !exact && compare_cp(&c);
+    for (entry_pair *pair = pairs; pair < pairs + count; pair++) {
+        const ml_entry *entry = pair->entry;
+        if (pair->done || strcmp(entry->name, "seconds") == 0 ||
+            (solutions && entry->kind != ML_ARRAY))
+            continue;
+        if (ml_has_values(entry) != ml_has_values(pair->reference))
+            refuse(pair);
+        put_error(&c, pair,
+                  ml_has_values(entry) ? relative_error(pair, 1)
+                                       : !ml_same_content(entry, pair->reference));
+    }
+    return c.largest;
+}
