@@ -72,11 +72,19 @@ static void resize(ml_factor *factor, size_t count)
 
 void ml_factor_select(ml_factor *factor, size_t first, size_t end, size_t skipped)
 {
-    size_t count = 0;
     for (size_t j = first; j < end; j++)
-        if (j != skipped)
-            factor->columns[count++] = j;
-    resize(factor, count);
+        factor->columns[j - first] = j;
+    factor->count = end - first;
+    ml_factor_omit(factor, skipped);
+}
+
+void ml_factor_omit(ml_factor *factor, size_t column)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < factor->count; i++)
+        if (factor->columns[i] != column)
+            factor->columns[kept++] = factor->columns[i];
+    resize(factor, kept);
 }
 
 static double reciprocal_condition(ml_work *work, const gsl_matrix *L)

@@ -29,6 +29,7 @@ ml_factor ml_new_factor(ml_work *work, size_t most_columns);
 
 /* Selects the columns from `first` up to but not including `end`, except `skipped`. */
 void ml_factor_select(ml_factor *factor, size_t first, size_t end, size_t skipped);
+void ml_factor_omit(ml_factor *factor, size_t column);
 
 /* Factors the selected columns. False if they are too ill conditioned for a Gram matrix: stream
  * them again orthogonally. Columns that depend on the others are then dropped from the selection.*/

@@ -1,0 +1,14 @@
+/* A Hammerstein model in a program's input or output. Saved models must run for ever, so these
+ * entries keep their meaning; a change of meaning needs a new model_version. */
+#ifndef CLI_HAMMERSTEIN_H
+#define CLI_HAMMERSTEIN_H
+
+#include <multilin/hammerstein.h>
+
+ml_hammerstein_model cli_hammerstein_model(void);
+
+/* Writes the model, with the standard errors beside its parameters. */
+void cli_put_hammerstein_model(const ml_hammerstein_model *model,
+                               const ml_hammerstein_model *errors);
+
+#endif

@@ -1,0 +1,82 @@
+#include "hammerstein/filter.h"
+
+#include <math.h>
+
+size_t ml_model_reach(const ml_hammerstein_model *model)
+{
+    size_t reach = 0;
+    for (size_t p = 0; p < model->inputs; p++)
+        reach = ml_max(reach, ml_reach(&model->branches[p]));
+    return reach;
+}
+
+/* The Schur-Cohn test: every reflection coefficient is below 1 in magnitude. */
+bool ml_is_stable(const gsl_vector *denominator)
+{
+    double a[ML_MOST_POLES + 1];
+    for (size_t i = 0; i < denominator->size; i++)
+        a[i] = denominator->data[i];
+    for (size_t order = denominator->size - 1; order > 0; order--) {
+        double reflection = a[order], rest = 1 - reflection * reflection;
+        if (!(rest > 0))
+            return false;
+        for (size_t i = 1, j = order - 1; i <= j; i++, j--) {
+            double low = a[i], high = a[j];
+            a[i] = (low - reflection * high) / rest;
+            a[j] = (high - reflection * low) / rest;
+        }
+    }
+    return true;
+}
+
+void ml_divide(const gsl_vector *denominator, double before, double *s, size_t count)
+{
+    for (size_t k = 0; k < count && denominator->size > 1; k++) {
+        double value = s[k];
+        for (size_t i = 1; i < denominator->size; i++)
+            value -= denominator->data[i] * (i <= k ? s[k - i] : before);
+        s[k] = ml_flushed(value);
+    }
+}
+
+void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
+               size_t count)
+{
+    const double *b = branch->numerator.data;
+    size_t lags = branch->numerator.size, delay = branch->delay;
+    for (size_t k = count; k-- > 0;) {
+        size_t known = k < delay ? 0 : ml_min(lags, k - delay + 1);
+        double value = 0;
+#pragma omp simd reduction(+ : value)
+        for (size_t j = 0; j < known; j++)
+            value += b[j] * w[k - delay - j];
+        for (size_t j = known; j < lags; j++)
+            value += b[j] * before;
+        s[k] = value;
+    }
+    double gain = gsl_vector_sum(&branch->numerator) / gsl_vector_sum(&branch->denominator);
+    ml_divide(&branch->denominator, gain * before, s, count);
+}
+
+void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const gsl_vector *u,
+                      double *s)
+{
+    ml_nonlinearity(work, branch, u, s);
+    if (!ml_failed(work))
+        ml_filter(branch, s, s[0], s, u->size);
+}
+
+gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch)
+{
+    enum { LONGEST_TAIL = 5000 };
+    size_t least = ml_reach(branch) + 1;
+    gsl_vector *h = ml_vector(work, least + (ml_poles(branch) ? LONGEST_TAIL : 0));
+    if (!h)
+        return NULL;
+    h->data[0] = 1;
+    ml_filter(branch, h->data, 0, h->data, h->size);
+    double negligible = 1e-4 * fabs(h->data[gsl_blas_idamax(h)]);
+    while (h->size > least && fabs(h->data[h->size - 1]) < negligible)
+        h->size--;
+    return h;
+}

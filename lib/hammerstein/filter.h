@@ -1,0 +1,45 @@
+/* The linear block. A denominator is 1, a1, a2, ..., with stride 1. */
+#ifndef ML_HAMMERSTEIN_FILTER_H
+#define ML_HAMMERSTEIN_FILTER_H
+
+#include "hammerstein/basis.h"
+
+static inline size_t ml_poles(const ml_hammerstein_branch *branch)
+{
+    return branch->denominator.size - 1;
+}
+
+/* The first sample whose lagged inputs are all in the record. */
+static inline size_t ml_reach(const ml_hammerstein_branch *branch)
+{
+    return branch->delay + branch->numerator.size - 1;
+}
+
+size_t ml_model_reach(const ml_hammerstein_model *model);
+
+/* Whether all the poles lie inside the unit circle. */
+bool ml_is_stable(const gsl_vector *denominator);
+
+/* Overwrites s with s / F, given that the result was `before` at all earlier times. */
+void ml_divide(const gsl_vector *denominator, double before, double *s, size_t count);
+
+/* s = (B / F) w, delayed, given that w was `before` at all earlier times. s may be w. */
+void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
+               size_t count);
+
+/* The output of one branch, from rest at the first input. */
+void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const gsl_vector *u,
+                      double *s);
+
+/* The impulse response from lag 0 until it has died away, in scratch memory. */
+gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch);
+
+enum { ML_MOST_POLES = 30 };
+
+/* A decaying response is cut off here, above the subnormal numbers, on which arithmetic crawls. */
+static inline double ml_flushed(double value)
+{
+    return value > -1e-290 && value < 1e-290 ? 0 : value;
+}
+
+#endif

@@ -1,0 +1,291 @@
+/* Models without poles, by the bilinear solver, and the choice of their orders.
+ *
+ * With the nonlinearity held, the filter is a linear regression, and one factorization scores
+ * every length of it; with the filter held, so is the nonlinearity. The two choices alternate.
+ * Several inputs take turns, each fitted to what the others leave of the output. */
+#include <math.h>
+
+#include "bls/problem.h"
+#include "hammerstein/identify.h"
+
+enum {
+    FIRST_SPAN = 64, /* lags are first sought among so many, which is doubled as needed */
+    LONGEST_SPAN = 512,
+    HIGHEST_DEGREE = 12,
+    MOST_KNOTS = 60,
+    PATIENCE = 8,        /* orders that may fail to improve before the search ends */
+    HEAD_SAMPLES = 20000 /* of a long record, enough to find a start */
+};
+
+/* One branch, and the signal that it is to explain. */
+typedef struct {
+    const ml_training *t;
+    size_t input;
+    ml_hammerstein_branch *branch;
+    gsl_vector u;
+    const double *target;
+} task;
+
+size_t ml_supported_order(const ml_training *t, size_t input)
+{
+    const ml_levels *levels = &t->levels[input];
+    ml_basis basis = t->options->basis;
+    bool anchor_is_level = t->options->offset;
+    for (size_t i = 0; i < levels->count; i++)
+        anchor_is_level |= levels->values[i] == 0;
+    /* Without an offset, f(0) = 0 serves a polynomial as one more level. */
+    size_t size = levels->count - (anchor_is_level || ml_is_spline(basis));
+    size = ml_max(size, ml_basis_size(basis, ml_least_order(basis)));
+    return ml_basis_order(basis, ml_min(size, ML_MOST_COEFFICIENTS));
+}
+
+static ml_fir_problem pose(const task *k, const ml_hammerstein_branch *branch, size_t samples)
+{
+    gsl_vector u = ml_segment(&k->u, 0, samples);
+    return ml_pose_fir(k->t->work, branch, &u, k->target, ml_reach(branch), k->t->options->offset);
+}
+
+/* Fits the first `samples`. If `continued`, it starts from the branch's filter. */
+static void solve_part(const task *k, size_t samples, bool continued)
+{
+    ml_work *work = k->t->work;
+    ml_mark mark = ml_work_mark(work);
+    ml_fir_problem problem = pose(k, k->branch, samples);
+    if (ml_failed(work))
+        return;
+    ml_bls_options options = ml_bls_defaults();
+    options.unit = true;
+    options.max_iterations = 100;
+    options.y0 =
+        continued && !gsl_vector_isnull(&k->branch->numerator) ? &k->branch->numerator : NULL;
+    ml_bls_result result;
+    ml_bls_solve_operator(work, &problem.A, problem.b, &options, &result);
+    if (ml_failed(work))
+        return;
+    gsl_vector_memcpy(&k->branch->coefficients, result.x);
+    gsl_vector_memcpy(&k->branch->numerator, result.y);
+    ml_release(work, mark);
+}
+
+/* Several starts are tried only on the head of a long record, if its input varies there. */
+static void solve(const task *k, bool continued)
+{
+    size_t head = HEAD_SAMPLES + 10 * ml_reach(k->branch);
+    if (!continued && k->u.size > 2 * head) {
+        solve_part(k, head, false);
+        continued = !ml_failed(k->t->work) && !gsl_vector_isnull(&k->branch->coefficients);
+    }
+    solve_part(k, k->u.size, continued);
+}
+
+/* The regression of the target on one block of the Jacobian, the other being held. */
+typedef struct {
+    ml_streamed sums;
+    ml_factor factor;
+    double total; /* the sum of squares without a model */
+    size_t samples;
+} regression;
+
+static regression regress(const task *k, const ml_hammerstein_branch *branch, ml_bls_blocks block)
+{
+    ml_work *work = k->t->work;
+    size_t m = branch->coefficients.size, n = branch->numerator.size;
+    size_t size = block == ML_BLS_X ? m : n;
+    regression r = {.sums = {.S = ml_matrix(work, size + 1, size + 1)},
+                    .factor = ml_new_factor(work, size)};
+    ml_mark mark = ml_work_mark(work);
+    ml_fir_problem fir = pose(k, branch, k->u.size);
+    gsl_vector *z = ml_vector(work, m + n);
+    if (ml_failed(work))
+        return r;
+    gsl_vector held = block == ML_BLS_X ? ml_segment(z, m, n) : ml_segment(z, 0, m);
+    gsl_vector_memcpy(&held, block == ML_BLS_X ? &branch->numerator : &branch->coefficients);
+    ml_bls_problem problem = {.A = fir.A, .b = *fir.b, .A_scale = 1, .b_scale = 1};
+    for (bool factored = false; !factored; r.sums.orthogonal |= !factored) {
+        ml_bls_jacobian_pass(work, &problem, z, block, &r.sums, NULL);
+        ml_factor_select(&r.factor, 0, size, SIZE_MAX);
+        factored = ml_streamed_factor(work, &r.sums, &r.factor);
+    }
+    r.total = ml_streamed_dot(&r.sums, size, size);
+    r.samples = fir.observed;
+    ml_release(work, mark);
+    return r;
+}
+
+/* The criterion for the regression on the factor's columns below `end`. */
+static double score(const regression *r, size_t end, size_t parameters)
+{
+    double squares = r->total;
+    for (size_t i = 0; i < r->factor.count && r->factor.columns[i] < end; i++)
+        squares -= r->factor.c.data[i] * r->factor.c.data[i];
+    return ml_schwarz(squares, r->total, r->samples, parameters);
+}
+
+typedef struct {
+    size_t skipped, lags; /* lags left out at the start of the span, and those taken after them */
+    double score;
+} window;
+
+/* The best window in the span, of `lags` or of any length, that skips from `least` to `most`. */
+static window best_window(ml_work *work, regression *r, size_t least, size_t most, size_t lags)
+{
+    size_t span = r->sums.S->size1 - 1;
+    bool any = lags == ML_HAMMERSTEIN_AUTO;
+    window best = {least, any ? 1 : lags, INFINITY};
+    for (size_t skipped = least; skipped <= most && skipped + (any ? 1 : lags) <= span; skipped++) {
+        ml_factor_select(&r->factor, skipped, span, SIZE_MAX);
+        if (!ml_streamed_factor(work, &r->sums, &r->factor))
+            continue;
+        if (ml_failed(work) || score(r, span, 0) > best.score)
+            break; /* no later window can fit better than all that remains of the span */
+        for (size_t n = any ? 1 : lags; n <= (any ? span - skipped : lags); n++)
+            if (score(r, skipped + n, n) < best.score)
+                best = (window){skipped, n, score(r, skipped + n, n)};
+    }
+    return best;
+}
+
+static size_t given_lags(const ml_training *t)
+{
+    return t->options->poles ? ML_HAMMERSTEIN_AUTO : t->options->lags;
+}
+
+/* Fits ever longer spans of lags, until the response ends well inside one. */
+static void choose_window(const task *k, bool continued)
+{
+    const ml_training *t = k->t;
+    size_t lags = given_lags(t), delay = t->options->delay;
+    size_t start = delay == ML_HAMMERSTEIN_AUTO ? 0 : delay;
+    size_t most_skipped = delay == ML_HAMMERSTEIN_AUTO ? LONGEST_SPAN : 0;
+    size_t least = lags == ML_HAMMERSTEIN_AUTO ? 0 : lags;
+    size_t spare = ml_min(t->observed, t->u.size1 - start) / (3 + t->u.size2);
+    size_t longest = ml_max(ml_min(spare, LONGEST_SPAN + least), ml_max(least, 1));
+    size_t span = ml_max(FIRST_SPAN, least + FIRST_SPAN / 2);
+    window chosen = {0};
+    for (bool enough = false; !enough; span *= 2) {
+        span = ml_min(span, longest);
+        ml_set_window(t->work, k->branch, start, span);
+        solve(k, continued);
+        ml_mark mark = ml_work_mark(t->work);
+        regression r = regress(k, k->branch, ML_BLS_Y);
+        if (ml_failed(t->work))
+            return;
+        chosen = best_window(t->work, &r, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
+        bool found = chosen.score < score(&r, 0, 0) - 3 * log((double)r.samples);
+        enough = span == longest || (found && 4 * (chosen.skipped + chosen.lags) <= 3 * span);
+        continued = found;
+        if (enough && least > 0) {
+            /* A window longer than the response fits as well in several places. */
+            window natural = best_window(t->work, &r, chosen.skipped, chosen.skipped, lags);
+            window best = best_window(t->work, &r, 0, most_skipped, lags);
+            chosen = natural.score < best.score + 2 * log((double)r.samples) ? natural : best;
+        }
+        ml_release(t->work, mark);
+    }
+    ml_set_window(t->work, k->branch, start + chosen.skipped, chosen.lags);
+    solve(k, true);
+}
+
+static size_t highest_order(const ml_training *t, size_t input)
+{
+    ml_basis basis = t->options->basis;
+    size_t affordable = ml_max(t->observed / (8 * t->u.size2), ml_least_order(basis));
+    size_t highest = ml_min(ml_is_spline(basis) ? MOST_KNOTS : HIGHEST_DEGREE, affordable);
+    return ml_min(highest, ml_supported_order(t, input));
+}
+
+/* Returns whether the order has changed. */
+static bool choose_order(const task *k)
+{
+    const ml_training *t = k->t;
+    ml_hammerstein_branch trial = *k->branch;
+    size_t best = ml_least_order(trial.basis), highest = highest_order(t, k->input);
+    size_t patience = ml_is_spline(trial.basis) ? 2 * PATIENCE : PATIENCE;
+    double least = INFINITY;
+    for (size_t order = best; order <= ml_min(highest, best + patience); order++) {
+        ml_mark mark = ml_work_mark(t->work);
+        ml_set_basis(t->work, &trial, order, &t->levels[k->input]);
+        regression r = regress(k, &trial, ML_BLS_X);
+        if (ml_failed(t->work))
+            return false;
+        double value = score(&r, SIZE_MAX, trial.coefficients.size);
+        if (value < least && r.factor.count == trial.coefficients.size)
+            best = order, least = value;
+        ml_release(t->work, mark);
+    }
+    if (best == ml_basis_order(trial.basis, k->branch->coefficients.size))
+        return false;
+    ml_set_basis(t->work, k->branch, best, &t->levels[k->input]);
+    solve(k, true);
+    return true;
+}
+
+static ml_hammerstein_branch first_branch(const ml_training *t, size_t input)
+{
+    static const double one = 1;
+    const ml_hammerstein_options *o = t->options;
+    const ml_levels *levels = &t->levels[input];
+    bool at_zero = !o->offset || (levels->low <= 0 && levels->high >= 0);
+    ml_hammerstein_branch branch = {.basis = o->basis,
+                                    .anchor = at_zero ? 0 : levels->low / 2 + levels->high / 2,
+                                    .denominator = ml_as_vector(&one, 1)};
+    size_t order = ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO
+                       ? ml_min(ml_is_spline(o->basis) ? 7 : 5, highest_order(t, input))
+                       : ml_min(ml_given_order(t->options), ml_supported_order(t, input));
+    ml_set_basis(t->work, &branch, order, levels);
+    ml_set_window(t->work, &branch, o->delay == ML_HAMMERSTEIN_AUTO ? 0 : o->delay,
+                  given_lags(t) == ML_HAMMERSTEIN_AUTO ? 1 : o->lags);
+    return branch;
+}
+
+/* The output less that of the other branches. */
+static const double *target_of(const ml_training *t, const ml_hammerstein_model *model,
+                               size_t input, double *room)
+{
+    if (model->inputs == 1)
+        return t->y;
+    ml_mark mark = ml_work_mark(t->work);
+    ml_hammerstein_model others = ml_copy_model(t->work, model);
+    if (ml_failed(t->work))
+        return room;
+    gsl_vector explained = ml_as_vector(room, t->u.size1);
+    gsl_vector_set_zero(&others.branches[input].coefficients);
+    ml_run_model(t->work, &others, &t->u, NULL, &explained);
+    for (size_t k = 0; k < t->u.size1; k++)
+        room[k] = t->y[k] - room[k];
+    ml_release(t->work, mark);
+    return room;
+}
+
+ml_hammerstein_model ml_fit_fir(const ml_training *t)
+{
+    ml_work *work = t->work;
+    size_t inputs = t->u.size2, rounds = inputs == 1 ? 3 : 4;
+    ml_hammerstein_model model = {inputs, ml_alloc(work, inputs, sizeof *model.branches), 0};
+    double *room = ml_doubles(work, inputs == 1 ? 0 : t->u.size1);
+    for (size_t p = 0; p < inputs && !ml_failed(work); p++)
+        model.branches[p] = first_branch(t, p);
+    bool open_window =
+        given_lags(t) == ML_HAMMERSTEIN_AUTO || t->options->delay == ML_HAMMERSTEIN_AUTO;
+    bool changed = true;
+    for (size_t round = 0; round < rounds && changed && !ml_failed(work); round++) {
+        changed = inputs > 1;
+        for (size_t p = 0; p < inputs && !ml_failed(work); p++) {
+            task k = {t, p, &model.branches[p], ml_column(&t->u, p), target_of(t, &model, p, room)};
+            bool continued = round > 0 && inputs == 1;
+            if (open_window)
+                choose_window(&k, continued);
+            else
+                solve(&k, continued);
+            if (ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO && !ml_failed(work))
+                changed |= choose_order(&k) && open_window;
+        }
+        /* Correlated inputs make turns converge slowly, and a joint step does not. */
+        if (inputs > 1 && !ml_failed(work)) {
+            ml_mark mark = ml_work_mark(work);
+            ml_refine(t, &model, ml_model_reach(&model), 20);
+            ml_release(work, mark);
+        }
+    }
+    return model;
+}

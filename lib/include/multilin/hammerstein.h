@@ -1,0 +1,103 @@
+/* Hammerstein models: each input u passes through a static nonlinearity f and then a filter,
+ *
+ *     y(k) = offset + sum over the inputs of (B(q) / F(q)) f(u(k - delay)),
+ *
+ * where B(q) = b0 + b1/q + ..., F(q) = 1 + a1/q + ..., and 1/q delays by one sample. */
+#ifndef MULTILIN_HAMMERSTEIN_H
+#define MULTILIN_HAMMERSTEIN_H
+
+#include <gsl/gsl_matrix_double.h>
+#include <multilin/core.h>
+#include <stdbool.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Leaves an order to be chosen from the data. */
+#define ML_HAMMERSTEIN_AUTO SIZE_MAX
+
+/* The basis functions phi_1, phi_2, ...; the constant phi_0 is left out. */
+typedef enum {
+    ML_LEGENDRE,      /* of the input, mapped from [low, high] to [-1, 1] */
+    ML_CHEBYSHEV,     /* likewise */
+    ML_MONOMIAL,      /* powers of the input itself */
+    ML_LINEAR_SPLINE, /* B-splines, without the first, on knots whose ends are repeated */
+    ML_CUBIC_SPLINE
+} ml_basis;
+
+/* One input's path. f(u) is the sum of coefficients[i - 1] (phi_i(u) - phi_i(anchor)). */
+typedef struct {
+    ml_basis basis;
+    double low, high; /* the range of the input that was fitted */
+    double anchor;    /* f is zero here; NaN to subtract nothing */
+    gsl_vector knots; /* of a spline, rising from low to high; otherwise empty */
+    gsl_vector coefficients;
+    size_t delay;
+    gsl_vector numerator;   /* b0, b1, ... */
+    gsl_vector denominator; /* 1, a1, ... */
+} ml_hammerstein_branch;
+
+typedef struct {
+    size_t inputs;
+    ml_hammerstein_branch *branches;
+    double offset;
+} ml_hammerstein_model;
+
+typedef struct {
+    ml_basis basis;
+    size_t degree, knots; /* of a polynomial; of a spline, with both ends */
+    size_t lags, delay;   /* lags is the length of the numerator */
+    size_t poles;
+    bool offset;
+    size_t train; /* so many samples are fitted and the rest validate; 0 fits all */
+} ml_hammerstein_options;
+
+ml_hammerstein_options ml_hammerstein_defaults(void);
+
+/* Each impulse response has norm 1 and its largest entry positive; f carries the gain. A fit is
+ * 100 (1 - |y - model| / |y - mean y|), over the samples whose lagged inputs are in the record. */
+typedef struct {
+    ml_hammerstein_model model;
+    ml_hammerstein_model errors; /* the model, with standard errors for its parameters */
+    ml_stop stop;
+    size_t samples;                             /* that were fitted */
+    double fit_percent, validation_fit_percent; /* the second is NaN without validation */
+    double noise_deviation;
+    double residual_correlation; /* between neighbouring residuals */
+    /* Rows of the input's number (from 1), u or the lag, the value, and its 95 % interval. */
+    gsl_matrix *nonlinearity, *impulse_response;
+    ml_memory *memory;
+} ml_hammerstein_result;
+
+/* u has a row for each sample and a column for each input. A NaN in y is a missing output. */
+ML_MUST_CHECK ml_status ml_hammerstein_fit(ml_context *context, const gsl_matrix *u,
+                                           const gsl_vector *y,
+                                           const ml_hammerstein_options *options,
+                                           ml_hammerstein_result *result);
+
+typedef struct {
+    bool steady_start; /* even if y is given, take the system to have been at rest */
+} ml_hammerstein_simulate_options;
+
+ml_hammerstein_simulate_options ml_hammerstein_simulate_defaults(void);
+
+typedef struct {
+    gsl_vector *y_model;
+    double fit_percent; /* NaN without y, or if y does not vary */
+    ml_memory *memory;
+} ml_hammerstein_simulate_result;
+
+/* Runs the model on inputs that are taken to have stood at their first values before the record.
+ * y may be NULL. If it is not, the initial state of filters with poles is fitted to it. */
+ML_MUST_CHECK ml_status ml_hammerstein_simulate(ml_context *context,
+                                                const ml_hammerstein_model *model,
+                                                const gsl_matrix *u, const gsl_vector *y,
+                                                const ml_hammerstein_simulate_options *options,
+                                                ml_hammerstein_simulate_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
