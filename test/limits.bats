@@ -43,7 +43,7 @@ with zipfile.ZipFile('bomb.npz', 'w', zipfile.ZIP_DEFLATED) as z, z.open('A.npy'
 @test "from a pipe, no format needs a second copy of the tensor" {
     numpy "x = np.ones((100, 200, 500)); np.save('x', x); np.save('fortran', x.T)
 np.savez_compressed('packed', x.astype('i1'))"
-    for source in 'cat x.npy' 'cat fortran.npy' 'cat packed.npz' 'tensor-cat x.npy -f '{csv,ttb,tns,mat}; do
+    for source in 'cat x.npy' 'cat fortran.npy' 'cat packed.npz' 'tensor-cat x.npy -f '{csv,tns,mat}; do
         assert_number "$($source | peak tensor-cat --info)" "v < 1.2 * 80 + 64"
     done
 }

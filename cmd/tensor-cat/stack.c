@@ -29,9 +29,8 @@ static const char *slice_label(const char *operand, const ml_entry *entry)
 /* 250 and 250.0 are the same wavelength. */
 static bool same_label(const char *a, const char *b)
 {
-    static ml_powers powers;
-    return strcmp(a, b) == 0 ||
-           ml_read_cell(&powers, a, 0).value == ml_read_cell(&powers, b, 0).value;
+
+    return strcmp(a, b) == 0 || ml_read_cell(NULL, a, 0).value == ml_read_cell(NULL, b, 0).value;
 }
 
 static void check_axes(const labelled_array *stack, const labelled_array *part, const char *file,

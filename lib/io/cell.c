@@ -113,8 +113,7 @@ bool ml_is_formula_error(const char *text)
 bool ml_needs_guard(const char *text, bool among_numbers)
 {
     const char *bare = text + strspn(text, "'");
-    ml_powers powers = {{0}};
-    ml_cell cell = ml_read_cell(&powers, bare, 0);
+    ml_cell cell = ml_read_cell(NULL, bare, 0);
     if (cell.kind == ML_CELL_NUMBER && isfinite(cell.value) && !strchr(" \t", *bare))
         return among_numbers || bare != text;
     return cell.kind != ML_CELL_TEXT || strchr("=+-@#% \t\r\n\x1A", *bare) ||

@@ -114,6 +114,8 @@ static ml_row_kind read_array(ml_scanner *s, const ml_heading *heading)
         if (count < width || !ml_scan_row_end(s))
             refuse_width(s, entry.name, width, count >= width);
         done += count;
+        if (ml_reading(s->reader))
+            done += width * ml_scan_plain_rows(s, values + done, width, (size - done) / width);
     }
     ml_row_kind following = ml_scan_row(s);
     if (order == 2 && size == 0 && width > 0 && following == ML_ROW_FIELDS && ml_scan_field(s)) {

@@ -1,5 +1,6 @@
 #include "io/decimal.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -63,11 +64,22 @@ static inline __uint128_t high_product(__uint128_t a, uint64_t b)
     return (a >> 64) * b + ((__uint128_t)(uint64_t)a * b >> 64);
 }
 
+/* Where w and 10^-q are both doubles, one division rounds correctly (Clinger, PLDI 1990). */
+static inline bool round_at_once(uint64_t w, long q, double *value)
+{
+    static const double exact[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                   1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    if (FLT_EVAL_METHOD != 0 || w > 2 * HIDDEN_BIT || q > 0 || q < -15)
+        return w == 0;
+    *value = (double)(int64_t)w / exact[-q];
+    return true;
+}
+
 /* Rounds w 10^q from a 128-bit product that is at most two units too low (Lemire, Softw. Pract.
  * Exp. 51, 2021). False where that cannot decide, or the result is not a normal number. */
 static inline bool round_quickly(ml_powers *powers, uint64_t w, long q, double *value)
 {
-    if (q < ML_LEAST_POWER || q > ML_MOST_POWER)
+    if (!powers || q < ML_LEAST_POWER || q > ML_MOST_POWER)
         return false;
     int spare = __builtin_clzll(w);
     __uint128_t product = high_product(power_of_ten(powers, (int)q), w << spare);
@@ -85,7 +97,7 @@ static inline bool round_quickly(ml_powers *powers, uint64_t w, long q, double *
 }
 
 /* The digits from text to end, times 10^q. Without a decimal mark, strtod ignores the locale. */
-static double round_slowly(const char *text, const char *end, long q)
+__attribute__((noinline)) static double round_slowly(const char *text, const char *end, long q)
 {
     char plain[DECIDING_DIGITS + ML_DECIMAL_ROOM] = "0";
     size_t used = 1;
@@ -104,8 +116,16 @@ static double round_slowly(const char *text, const char *end, long q)
     return strtod(plain, NULL);
 }
 
-/* Appends the digits at text to *w, eight at a time where there are so many. */
+/* Appends the digits at text to *w, and returns their end. */
 static inline const char *append_digits(const char *text, uint64_t *w)
+{
+    for (; ml_is_digit(*text); text++)
+        *w = *w * 10 + (uint64_t)(*text - '0');
+    return text;
+}
+
+/* The same for a run that may be long, eight at a time: pairs, then fours, then all. */
+static inline const char *append_many_digits(const char *text, uint64_t *w)
 {
     const uint64_t ones = 0x0101010101010101;
     for (; __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__; text += 8) {
@@ -118,9 +138,7 @@ static inline const char *append_digits(const char *text, uint64_t *w)
         x = (x * 100 + (x >> 16)) & 0x0000FFFF0000FFFF;
         *w = *w * 100000000 + (uint32_t)(x * 10000 + (x >> 32));
     }
-    for (; ml_is_digit(*text); text++)
-        *w = *w * 10 + (uint64_t)(*text - '0');
-    return text;
+    return append_digits(text, w);
 }
 
 static inline const char *add_exponent(const char *text, long *q)
@@ -147,7 +165,7 @@ const char *ml_parse_decimal(ml_powers *powers, const char *text, char mark, dou
     long digits = end - text, q = 0;
     if (mark && *end == mark && (mark == '.' || ml_is_digit(end[1]))) {
         const char *fraction = end + 1;
-        end = append_digits(fraction, &w);
+        end = append_many_digits(fraction, &w);
         q = fraction - end;
         digits -= q;
     }
@@ -157,7 +175,8 @@ const char *ml_parse_decimal(ml_powers *powers, const char *text, char mark, dou
         digits -= *c == '0';
     const char *after = add_exponent(end, &q);
     double magnitude = 0;
-    if (digits > EXACT_DIGITS || (w != 0 && !round_quickly(powers, w, q, &magnitude)))
+    if (digits > EXACT_DIGITS ||
+        !(round_at_once(w, q, &magnitude) || round_quickly(powers, w, q, &magnitude)))
         magnitude = round_slowly(text, end, q);
     *value = copysign(magnitude, 0.5 - negative);
     return isinf(magnitude) ? NULL : after;

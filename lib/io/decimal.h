@@ -23,7 +23,8 @@ static inline bool ml_is_digit(char c)
 }
 
 /* Reads [sign] digits [mark digits] [E|D exponent], correctly rounded, and returns its end. NULL
- * if there is no such number or it overflows. With mark 0 no fraction is read. */
+ * if there is no such number or it overflows. With mark 0 no fraction is read. Without powers, long
+ * numbers are slower. */
 const char *ml_parse_decimal(ml_powers *powers, const char *text, char mark, double *value);
 
 /* Writes the shortest text that reads back as value, or NaN, Inf or -Inf. Returns its length. */

@@ -259,14 +259,15 @@ double ml_field_value(ml_scanner *s)
     return cell.value;
 }
 
-/* A number that the end of the window cuts is followed by a zero byte, and so is not taken. */
-size_t ml_scan_plain_numbers(ml_scanner *s, double *values, size_t most)
+/* Reads plain numbers from *at on, and moves it past them and their separators. A number that the
+ * end of the window cuts is followed by a zero byte, and so is not taken. */
+static inline size_t parse_numbers(const ml_scanner *s, const char **at, double *values,
+                                   size_t most, bool *row_open)
 {
-    const char *at = s->source->at;
-    char mark = (char)(s->decimal == s->separator ? '\0' : s->decimal);
+    char separator = s->separator, mark = (char)(s->decimal == separator ? '\0' : s->decimal);
     size_t count = 0;
-    while (count < most && s->row_open) {
-        const char *start = at;
+    for (; count < most && *row_open; count++) {
+        const char *start = *at;
         while (is_blank(s, *start))
             start++;
         const char *end = ml_parse_decimal(s->powers, start, mark, &values[count]), *after = end;
@@ -274,18 +275,38 @@ size_t ml_scan_plain_numbers(ml_scanner *s, double *values, size_t most)
             break;
         while (is_blank(s, *after))
             after++;
-        if (*after == s->separator)
+        if (*after == separator)
             after++;
         else if (*after == '\n' || *after == '\r')
-            s->row_open = false;
-        else if (s->separator != ' ' || after == end || *after == '\0' || *after == '#')
+            *row_open = false;
+        else if (separator != ' ' || after == end || *after == '\0' || *after == '#')
             break;
-        at = after;
-        count++;
+        *at = after;
     }
-    s->source->at = at;
+    return count;
+}
+
+size_t ml_scan_plain_numbers(ml_scanner *s, double *values, size_t most)
+{
+    size_t count = parse_numbers(s, &s->source->at, values, most, &s->row_open);
     s->column += count;
     return count;
+}
+
+size_t ml_scan_plain_rows(ml_scanner *s, double *values, size_t width, size_t most)
+{
+    const char *line_end = s->source->at;
+    size_t rows = 0;
+    for (; rows < most && line_end[*line_end == '\r'] == '\n'; rows++, values += width) {
+        const char *at = line_end + (*line_end == '\r') + 1;
+        bool row_open = true;
+        if (parse_numbers(s, &at, values, width, &row_open) < width || row_open)
+            break;
+        line_end = at;
+    }
+    s->source->at = line_end;
+    s->line += rows;
+    return rows;
 }
 
 size_t ml_scan_values(ml_scanner *s, double *values, size_t most)

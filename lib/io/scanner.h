@@ -48,6 +48,10 @@ double ml_field_value(ml_scanner *scanner);
 /* Takes up to `most` fields for as long as they are plain numbers, and returns how many. */
 size_t ml_scan_plain_numbers(ml_scanner *scanner, double *values, size_t most);
 
+/* From the end of a row, takes up to `most` further rows for as long as they are `width` plain
+ * numbers and nothing else, and returns how many. */
+size_t ml_scan_plain_rows(ml_scanner *scanner, double *values, size_t width, size_t most);
+
 /* Takes up to `most` fields as values, and returns how many the row had. */
 size_t ml_scan_values(ml_scanner *scanner, double *values, size_t most);
 

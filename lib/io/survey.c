@@ -119,14 +119,19 @@ static void profile_rows(const ml_scanner *original, char separator, ml_survey *
     survey->count = 0;
     survey->bundle = false;
 
-    ml_heading heading;
+    ml_heading heading = {0};
     bool headed = false;
     size_t names = 0, comment_line = 0, below = 0;
     for (ml_row_kind kind = ml_scan_row(&s); kind != ML_ROW_END; kind = ml_scan_row(&s)) {
         if (kind == ML_ROW_COMMENT) {
-            survey->bundle |= ml_is_stamp(s.field) || (headed && below > 0);
-            below = 0;
-            headed = ml_parse_heading(s.field, &heading);
+            ml_heading next;
+            survey->bundle |= ml_is_stamp(s.field);
+            if (ml_parse_heading(s.field, &next)) {
+                survey->bundle |= headed && below > 0;
+                heading = next;
+                headed = true;
+                below = 0;
+            }
             names = count_names(s.field, separator);
             comment_line = s.line;
             continue;

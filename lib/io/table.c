@@ -7,6 +7,8 @@
 #include "io/text.h"
 #include "io/walk.h"
 
+enum { BATCH = 1024 }; /* values that room is made for at a time */
+
 typedef struct {
     ml_scanner *scanner;
     uint64_t text_columns;
@@ -51,7 +53,7 @@ ml_text_list ml_read_header(ml_scanner *s, const ml_table_plan *plan)
  * reach to the last that is not empty. */
 static size_t read_row(table *t, size_t *filled)
 {
-    enum { BATCH = 1024 };
+
     ml_scanner *s = t->scanner;
     size_t count = 0;
     while (s->row_open && ml_reading(s->reader)) {
@@ -79,6 +81,18 @@ static size_t read_row(table *t, size_t *filled)
         if (t->text_columns >> j & 1)
             ml_add_text(s->reader, &t->texts[j], "");
     return count;
+}
+
+static void read_plain_rows(table *t)
+{
+    size_t most = BATCH / t->width, row_size = t->width * sizeof(double);
+    for (size_t taken = most; taken == most && most > 0; t->rows += taken) {
+        double *values = ml_extend(t->scanner->reader, &t->values, most * row_size);
+        if (!values)
+            return;
+        taken = ml_scan_plain_rows(t->scanner, values, t->width, most);
+        t->values.size -= (most - taken) * row_size;
+    }
 }
 
 /* Rows may differ in their empty fields at the end. Where the first row ends in some, a shorter
@@ -109,6 +123,8 @@ static void read_rows(table *t)
             for (size_t j = 0; padding && j < t->width - count; j++)
                 padding[j] = NAN;
         }
+        if (longest == t->width && longest > 0 && !t->text_columns)
+            read_plain_rows(t);
     }
     t->filled = ml_max(ml_min(t->filled, t->width), longest);
     if (longest > t->width || shortest < t->filled) {
