@@ -1,6 +1,7 @@
 /* hammerstein-sim: run a saved Hammerstein model on a record. */
 #include <math.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "cli/hammerstein.h"
 #include "cli/record.h"
@@ -84,6 +85,8 @@ int main(int argc, char **argv)
     size_t operands = cli_operands().count;
     if (operands > 2)
         cli_fail(CLI_EXIT_USAGE, "there are %zu files; give a model and one record", operands);
+    if (operands == 1 && !isatty(STDIN_FILENO))
+        cli_add_standard_input();
     cli_read_operand(0, "record");
     ml_hammerstein_model model = cli_hammerstein_model();
     const ml_entry *inputs = cli_find("input_columns"), *output = cli_find("output_column");

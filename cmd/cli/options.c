@@ -40,6 +40,11 @@ static void append(cli_texts *list, const char *text)
     list->values = values;
 }
 
+void cli_add_standard_input(void)
+{
+    append(&operands, "-");
+}
+
 static size_t parse_count(const cli_option *option, const char *text)
 {
     char *end = NULL;

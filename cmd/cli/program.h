@@ -89,6 +89,9 @@ bool cli_given(const char *name);
 /* The operands, as typed. */
 cli_texts cli_operands(void);
 
+/* Makes standard input one more operand. Call it before anything is read. */
+void cli_add_standard_input(void);
+
 /* The context for library calls: --seed and --threads, progress and warnings. */
 ml_context *cli_context(void);
 

@@ -85,7 +85,7 @@ static void review_constraint(ml_bls_solver *s, size_t named)
 static bool stationary(const ml_bls_solver *s, double removable)
 {
     const ml_bls_point *point = s->point;
-    if (removable <= point->rounding + 1e-13 * point->residual ||
+    if (removable <= point->rounding + s->accuracy * point->residual ||
         ML_AT(s->history, s->iteration, 1) <= s->options->tolerance)
         return true;
     double negligible = 32 * point->rounding;

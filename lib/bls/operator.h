@@ -36,8 +36,11 @@ void ml_bls_require_vector(ml_work *work, const char *name, const gsl_vector *v,
 void ml_bilinear_apply(ml_work *work, const ml_bilinear *A, const double *x, const double *y,
                        double *values);
 
-/* ml_bls_solve() for any operator, without warnings. The result is left in scratch memory. */
+#define ML_BLS_FULL_ACCURACY 1e-13
+
+/* ml_bls_solve() for any operator, without warnings. The result is left in scratch memory. It
+ * stops when a step could remove at most `accuracy` times the residual. */
 void ml_bls_solve_operator(ml_work *work, const ml_bilinear *A, const gsl_vector *b,
-                           const ml_bls_options *options, ml_bls_result *result);
+                           const ml_bls_options *options, double accuracy, ml_bls_result *result);
 
 #endif

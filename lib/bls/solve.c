@@ -155,7 +155,7 @@ static void explain(const ml_bls_solver *s, const ml_bls_result *result)
 }
 
 static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, const gsl_vector *b,
-                  const ml_bls_options *options, ml_bls_result *result)
+                  const ml_bls_options *options, double accuracy, ml_bls_result *result)
 {
     *result = (ml_bls_result){0};
     ml_bls_problem problem = ml_bls_pose(work, A, stored, b);
@@ -163,6 +163,7 @@ static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, 
         problem = ml_bls_compress(work, &problem);
     ml_bls_solver s = ml_bls_new_solver(work, &problem, options);
     s.silent = !stored;
+    s.accuracy = accuracy;
     check_options(&s);
     result->x = ml_vector(work, A->m);
     result->y = ml_vector(work, A->n);
@@ -196,9 +197,9 @@ static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, 
 }
 
 void ml_bls_solve_operator(ml_work *work, const ml_bilinear *A, const gsl_vector *b,
-                           const ml_bls_options *options, ml_bls_result *result)
+                           const ml_bls_options *options, double accuracy, ml_bls_result *result)
 {
-    solve(work, A, NULL, b, options, result);
+    solve(work, A, NULL, b, options, accuracy, result);
 }
 
 ml_status ml_bls_solve(ml_context *context, const ml_tensor *A, const gsl_vector *b,
@@ -206,7 +207,7 @@ ml_status ml_bls_solve(ml_context *context, const ml_tensor *A, const gsl_vector
 {
     ml_work work = ml_work_open(context);
     ml_bilinear stored = ml_bilinear_of_tensor(&work, A);
-    solve(&work, &stored, A, b, options, result);
+    solve(&work, &stored, A, b, options, ML_BLS_FULL_ACCURACY, result);
     ml_mark mark = ml_work_mark(&work);
     result->x = ml_vector_copy(&work, result->x);
     result->y = ml_vector_copy(&work, result->y);

@@ -23,6 +23,7 @@ typedef struct {
     ml_work *work;
     const ml_bls_problem *problem;
     const ml_bls_options *options;
+    double accuracy; /* see ml_bls_solve_operator() */
     size_t m, n;
     ml_bls_point *point, *trial; /* a step goes from the first to the second */
     gsl_vector *p;               /* room for its direction */

@@ -54,7 +54,7 @@ static gsl_vector *solve_near(ml_work *work, const ml_bls_solution *near, const 
     options.x0 = near->x;
     options.y0 = near->y;
     options.constraint = near->fixed;
-    ml_bls_solve_operator(work, A, b, &options, result);
+    ml_bls_solve_operator(work, A, b, &options, ML_BLS_FULL_ACCURACY, result);
     gsl_vector *r = ml_vector(work, A->l);
     if (ml_failed(work))
         return NULL;

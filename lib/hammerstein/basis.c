@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/simd.h"
+
 enum {
     SAMPLED_LEVELS = 4096,
     FEW_LEVELS = 256,       /* up to so many, every one is found */
@@ -119,21 +121,24 @@ static void spline_values(const ml_hammerstein_branch *branch, double u, gsl_vec
 }
 
 /* phi_(i+1) = alpha t phi_i - beta phi_(i-1), a whole row at a time. */
-static void polynomial_values(const ml_hammerstein_branch *branch, const gsl_vector *u,
-                              gsl_matrix *Phi)
+ML_VECTORIZED static void polynomial_values(const ml_hammerstein_branch *branch,
+                                            const gsl_vector *u, gsl_matrix *Phi)
 {
     bool mapped = branch->basis != ML_MONOMIAL;
     double centre = mapped ? branch->low / 2 + branch->high / 2 : 0;
     double half = mapped ? branch->high / 2 - branch->low / 2 : 1;
     double *t = Phi->data;
-    for (size_t k = 0; k < u->size; k++)
+    size_t count = u->size;
+    for (size_t k = 0; k < count; k++)
         t[k] = (gsl_vector_get(u, k) - centre) / half;
     for (size_t i = 1; i < Phi->size1; i++) {
         double beta = branch->basis == ML_LEGENDRE ? (double)i / (double)(i + 1) : mapped;
-        double alpha = 1 + beta;
-        for (size_t k = 0; k < u->size; k++)
-            ML_AT(Phi, i, k) =
-                alpha * t[k] * ML_AT(Phi, i - 1, k) - beta * (i > 1 ? ML_AT(Phi, i - 2, k) : 1);
+        double alpha = 1 + beta, *phi = &ML_AT(Phi, i, 0);
+        const double *last = phi - Phi->tda, *before_last = i > 1 ? last - Phi->tda : last;
+        double weight = i > 1 ? beta : 0, constant = i > 1 ? 0 : beta; /* phi_0 = 1 */
+#pragma omp simd
+        for (size_t k = 0; k < count; k++)
+            phi[k] = alpha * t[k] * last[k] - weight * before_last[k] - constant;
     }
 }
 

@@ -1,13 +1,16 @@
 #include "hammerstein/filter.h"
 
+#include <float.h>
 #include <math.h>
 
-size_t ml_model_reach(const ml_hammerstein_model *model)
+size_t ml_first_sample(const ml_hammerstein_model *model)
 {
-    size_t reach = 0;
-    for (size_t p = 0; p < model->inputs; p++)
-        reach = ml_max(reach, ml_reach(&model->branches[p]));
-    return reach;
+    size_t first = 0;
+    for (size_t p = 0; p < model->inputs; p++) {
+        size_t reach = ml_reach(&model->branches[p]);
+        first = ml_max(first, reach - ml_min(reach, ml_poles(&model->branches[p])));
+    }
+    return first;
 }
 
 /* The Schur-Cohn test: every reflection coefficient is below 1 in magnitude. */
@@ -35,7 +38,7 @@ void ml_divide(const gsl_vector *denominator, double before, double *s, size_t c
         double value = s[k];
         for (size_t i = 1; i < denominator->size; i++)
             value -= denominator->data[i] * (i <= k ? s[k - i] : before);
-        s[k] = ml_flushed(value);
+        s[k] = fabs(value) < DBL_MIN ? 0 : value;
     }
 }
 

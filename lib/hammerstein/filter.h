@@ -15,7 +15,9 @@ static inline size_t ml_reach(const ml_hammerstein_branch *branch)
     return branch->delay + branch->numerator.size - 1;
 }
 
-size_t ml_model_reach(const ml_hammerstein_model *model);
+/* The first sample that the record determines. Each pole gives one more, since the initial state
+ * that goes with it can stand for an input before the record. */
+size_t ml_first_sample(const ml_hammerstein_model *model);
 
 /* Whether all the poles lie inside the unit circle. */
 bool ml_is_stable(const gsl_vector *denominator);
@@ -35,11 +37,5 @@ void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const 
 gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch);
 
 enum { ML_MOST_POLES = 30 };
-
-/* A decaying response is cut off here, above the subnormal numbers, on which arithmetic crawls. */
-static inline double ml_flushed(double value)
-{
-    return value > -1e-290 && value < 1e-290 ? 0 : value;
-}
 
 #endif

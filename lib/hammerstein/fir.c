@@ -17,6 +17,9 @@ enum {
     HEAD_SAMPLES = 20000 /* of a long record, enough to find a start */
 };
 
+/* Refinement finishes the work, and a step of this size is far below a standard error. */
+static const double ACCURACY = 1e-8;
+
 /* One branch, and the signal that it is to explain. */
 typedef struct {
     const ml_training *t;
@@ -59,7 +62,7 @@ static void solve_part(const task *k, size_t samples, bool continued)
     options.y0 =
         continued && !gsl_vector_isnull(&k->branch->numerator) ? &k->branch->numerator : NULL;
     ml_bls_result result;
-    ml_bls_solve_operator(work, &problem.A, problem.b, &options, &result);
+    ml_bls_solve_operator(work, &problem.A, problem.b, &options, ACCURACY, &result);
     if (ml_failed(work))
         return;
     gsl_vector_memcpy(&k->branch->coefficients, result.x);
@@ -67,7 +70,7 @@ static void solve_part(const task *k, size_t samples, bool continued)
     ml_release(work, mark);
 }
 
-/* Several starts are tried only on the head of a long record, if its input varies there. */
+/* On a long record several starts are tried only on its head. */
 static void solve(const task *k, bool continued)
 {
     size_t head = HEAD_SAMPLES + 10 * ml_reach(k->branch);
@@ -112,13 +115,41 @@ static regression regress(const task *k, const ml_hammerstein_branch *branch, ml
     return r;
 }
 
-/* The criterion for the regression on the factor's columns below `end`. */
-static double score(const regression *r, size_t end, size_t parameters)
+/* That of the regression on the factor's columns below `end`. */
+static double deviance(const regression *r, size_t end)
 {
     double squares = r->total;
     for (size_t i = 0; i < r->factor.count && r->factor.columns[i] < end; i++)
         squares -= r->factor.c.data[i] * r->factor.c.data[i];
-    return ml_schwarz(squares, r->total, r->samples, parameters);
+    return ml_deviance(squares, r->total, r->samples);
+}
+
+/* What each parameter must take off the deviance to be kept. */
+typedef struct {
+    double early_lag, late_lag, basis_function;
+} prices;
+
+/* White residuals say that the true system is among the candidates, and Schwarz's criterion finds
+ * it. Otherwise the aim is to predict. Then the tail of the response is worth Akaike's lower
+ * price, while a basis function, whose slow signal can mimic slow residuals, must pay more. */
+static prices set_prices(const task *k)
+{
+    ml_work *work = k->t->work;
+    ml_mark mark = ml_work_mark(work);
+    ml_fir_problem fir = pose(k, k->branch, k->u.size);
+    gsl_vector *fitted = ml_vector(work, fir.A.l);
+    if (ml_failed(work))
+        return (prices){0};
+    ml_bilinear_apply(work, &fir.A, k->branch->coefficients.data, k->branch->numerator.data,
+                      fitted->data);
+    gsl_vector *r = fir.b;
+    gsl_vector_sub(r, fitted);
+    double schwarz = log((double)fir.observed);
+    prices set = {schwarz, schwarz, schwarz};
+    if (!ml_is_white(r, fir.observed))
+        set = (prices){schwarz, 2, schwarz * ml_variance_inflation(r, fitted)};
+    ml_release(work, mark);
+    return set;
 }
 
 typedef struct {
@@ -127,7 +158,8 @@ typedef struct {
 } window;
 
 /* The best window in the span, of `lags` or of any length, that skips from `least` to `most`. */
-static window best_window(ml_work *work, regression *r, size_t least, size_t most, size_t lags)
+static window best_window(ml_work *work, regression *r, prices price, size_t least, size_t most,
+                          size_t lags)
 {
     size_t span = r->sums.S->size1 - 1;
     bool any = lags == ML_HAMMERSTEIN_AUTO;
@@ -136,11 +168,15 @@ static window best_window(ml_work *work, regression *r, size_t least, size_t mos
         ml_factor_select(&r->factor, skipped, span, SIZE_MAX);
         if (!ml_streamed_factor(work, &r->sums, &r->factor))
             continue;
-        if (ml_failed(work) || score(r, span, 0) > best.score)
+        double saved = (double)skipped * (price.early_lag - price.late_lag);
+        if (ml_failed(work) || deviance(r, span) - (double)span * price.early_lag > best.score)
             break; /* no later window can fit better than all that remains of the span */
-        for (size_t n = any ? 1 : lags; n <= (any ? span - skipped : lags); n++)
-            if (score(r, skipped + n, n) < best.score)
-                best = (window){skipped, n, score(r, skipped + n, n)};
+        for (size_t n = any ? 1 : lags; n <= (any ? span - skipped : lags); n++) {
+            double score =
+                deviance(r, skipped + n) + (double)n * price.late_lag - (any ? saved : 0);
+            if (score < best.score)
+                best = (window){skipped, n, score};
+        }
     }
     return best;
 }
@@ -158,7 +194,9 @@ static void choose_window(const task *k, bool continued)
     size_t start = delay == ML_HAMMERSTEIN_AUTO ? 0 : delay;
     size_t most_skipped = delay == ML_HAMMERSTEIN_AUTO ? LONGEST_SPAN : 0;
     size_t least = lags == ML_HAMMERSTEIN_AUTO ? 0 : lags;
-    size_t spare = ml_min(t->observed, t->u.size1 - start) / (3 + t->u.size2);
+    size_t usable = ml_min(t->observed, t->u.size1 - start) / t->u.size2;
+    size_t spare =
+        ml_max(usable / 8, ml_min(usable / 4, FIRST_SPAN)); /* lags the record can bear */
     size_t longest = ml_max(ml_min(spare, LONGEST_SPAN + least), ml_max(least, 1));
     size_t span = ml_max(FIRST_SPAN, least + FIRST_SPAN / 2);
     window chosen = {0};
@@ -167,18 +205,19 @@ static void choose_window(const task *k, bool continued)
         ml_set_window(t->work, k->branch, start, span);
         solve(k, continued);
         ml_mark mark = ml_work_mark(t->work);
+        prices price = set_prices(k);
         regression r = regress(k, k->branch, ML_BLS_Y);
         if (ml_failed(t->work))
             return;
-        chosen = best_window(t->work, &r, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
-        bool found = chosen.score < score(&r, 0, 0) - 3 * log((double)r.samples);
+        chosen = best_window(t->work, &r, price, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
+        bool found = deviance(&r, 0) - chosen.score > 4 * price.early_lag;
         enough = span == longest || (found && 4 * (chosen.skipped + chosen.lags) <= 3 * span);
         continued = found;
         if (enough && least > 0) {
             /* A window longer than the response fits as well in several places. */
-            window natural = best_window(t->work, &r, chosen.skipped, chosen.skipped, lags);
-            window best = best_window(t->work, &r, 0, most_skipped, lags);
-            chosen = natural.score < best.score + 2 * log((double)r.samples) ? natural : best;
+            window natural = best_window(t->work, &r, price, chosen.skipped, chosen.skipped, lags);
+            window best = best_window(t->work, &r, price, 0, most_skipped, lags);
+            chosen = natural.score < best.score + 2 * price.early_lag ? natural : best;
         }
         ml_release(t->work, mark);
     }
@@ -201,14 +240,14 @@ static bool choose_order(const task *k)
     ml_hammerstein_branch trial = *k->branch;
     size_t best = ml_least_order(trial.basis), highest = highest_order(t, k->input);
     size_t patience = ml_is_spline(trial.basis) ? 2 * PATIENCE : PATIENCE;
-    double least = INFINITY;
+    double least = INFINITY, price = set_prices(k).basis_function;
     for (size_t order = best; order <= ml_min(highest, best + patience); order++) {
         ml_mark mark = ml_work_mark(t->work);
         ml_set_basis(t->work, &trial, order, &t->levels[k->input]);
         regression r = regress(k, &trial, ML_BLS_X);
         if (ml_failed(t->work))
             return false;
-        double value = score(&r, SIZE_MAX, trial.coefficients.size);
+        double value = deviance(&r, SIZE_MAX) + price * (double)trial.coefficients.size;
         if (value < least && r.factor.count == trial.coefficients.size)
             best = order, least = value;
         ml_release(t->work, mark);
@@ -257,6 +296,22 @@ static const double *target_of(const ml_training *t, const ml_hammerstein_model 
     return room;
 }
 
+/* The offset that centring took out of the problem. */
+static void restore_offset(const ml_training *t, ml_hammerstein_model *model)
+{
+    ml_mark mark = ml_work_mark(t->work);
+    gsl_vector *y_model = ml_vector(t->work, t->u.size1);
+    ml_run_model(t->work, model, &t->u, NULL, y_model);
+    if (ml_failed(t->work))
+        return;
+    double mean = 0, count = 0;
+    for (size_t k = ml_first_sample(model); k < t->u.size1; k++)
+        if (!isnan(t->y[k]))
+            mean += (t->y[k] - y_model->data[k] - mean) / ++count;
+    model->offset += mean;
+    ml_release(t->work, mark);
+}
+
 ml_hammerstein_model ml_fit_fir(const ml_training *t)
 {
     ml_work *work = t->work;
@@ -283,9 +338,11 @@ ml_hammerstein_model ml_fit_fir(const ml_training *t)
         /* Correlated inputs make turns converge slowly, and a joint step does not. */
         if (inputs > 1 && !ml_failed(work)) {
             ml_mark mark = ml_work_mark(work);
-            ml_refine(t, &model, ml_model_reach(&model), 20);
+            ml_refine(t, &model, ml_first_sample(&model), ML_SEARCH_EFFORT);
             ml_release(work, mark);
         }
     }
+    if (t->options->offset)
+        restore_offset(t, &model);
     return model;
 }

@@ -5,7 +5,7 @@
 #include "bls/problem.h"
 #include "hammerstein/identify.h"
 
-enum { MOST_ITERATIONS = 500, MOST_LAGS = 5000 };
+enum { MOST_LAGS = 5000 };
 
 ml_hammerstein_options ml_hammerstein_defaults(void)
 {
@@ -123,27 +123,6 @@ static void explain_stop(const ml_training *t, ml_stop stop)
                                   : "; try lower orders");
 }
 
-/* The test of Ljung and Box (Biometrika 65, 1978) on 20 lags, at the level 0.001. Returns the
- * correlation at lag 1. The residuals are zero where the output is missing. */
-static double test_whiteness(ml_work *work, const gsl_vector *r, size_t samples, bool exact)
-{
-    enum { LAGS = 20 };
-    const double critical = 45.315, n = (double)samples;
-    double energy = ml_dot(r, r), statistic = 0, neighbours = 0;
-    for (size_t lag = 1; lag <= LAGS && lag < samples && energy > 0; lag++) {
-        gsl_vector early = ml_segment(r, 0, r->size - lag), late = ml_segment(r, lag, early.size);
-        double correlation = ml_dot(&early, &late) / energy;
-        statistic += n * (n + 2) * correlation * correlation / (n - (double)lag);
-        neighbours = lag == 1 ? correlation : neighbours;
-    }
-    if (statistic > critical && !exact)
-        ml_warn(work,
-                "the residuals are correlated (%.2f between neighbours), so the standard errors "
-                "and bands are too narrow; judge the model by its fit on other data",
-                neighbours);
-    return neighbours;
-}
-
 static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y, double scale,
                   ml_hammerstein_result *result)
 {
@@ -152,7 +131,7 @@ static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y
     ml_run_model(work, &result->model, u, &fitted, y_model);
     if (ml_failed(work))
         return;
-    size_t first = ml_model_reach(&result->model);
+    size_t first = ml_first_sample(&result->model);
     result->fit_percent = ml_fit_percent(y, y_model, first, fitted.size);
     result->validation_fit_percent = ml_fit_percent(y, y_model, fitted.size, y->size);
     if (t->options->train && isnan(result->validation_fit_percent))
@@ -162,8 +141,12 @@ static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y
     gsl_vector r = ml_segment(y_model, first, fitted.size - first);
     for (size_t k = 0; k < r.size; k++)
         r.data[k] = isnan(t->y[first + k]) ? 0 : t->y[first + k] - scale * r.data[k];
-    result->residual_correlation =
-        test_whiteness(work, &r, result->samples, result->fit_percent > 100 - 1e-6);
+    result->residual_correlation = ml_autocorrelation(&r, 1);
+    if (result->fit_percent < 100 - 1e-6 && !ml_is_white(&r, result->samples))
+        ml_warn(work,
+                "the residuals are correlated (%.2f between neighbours), so the standard errors "
+                "and bands are too narrow; judge the model by its fit on other data",
+                result->residual_correlation);
 }
 
 /* Back to the units of the output, which only the offset and the nonlinearities carry. */
@@ -188,8 +171,8 @@ static void identify(const ml_training *t, ml_hammerstein_result *result)
         ml_add_poles(t, &model);
     if (ml_failed(work))
         return;
-    size_t first = ml_model_reach(&model);
-    ml_refinement refined = ml_refine(t, &model, first, MOST_ITERATIONS);
+    size_t first = ml_first_sample(&model);
+    ml_refinement refined = ml_refine(t, &model, first, ML_FULL_EFFORT);
     bool few_levels = too_few_levels(t);
     if (!few_levels)
         explain_stop(t, refined.stop);

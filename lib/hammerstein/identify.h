@@ -35,8 +35,17 @@ ml_hammerstein_model ml_copy_model(ml_work *work, const ml_hammerstein_model *mo
 /* Moves the numerator to other lags, keeping the coefficients that the two share. */
 void ml_set_window(ml_work *work, ml_hammerstein_branch *branch, size_t delay, size_t lags);
 
-/* Schwarz's criterion for a fit with this sum of squares, out of `total` without a model. */
-double ml_schwarz(double squares, double total, size_t samples, size_t parameters);
+/* criteria.c. Signals have mean zero, and are zero where the output is missing. */
+
+/* Minus twice the log likelihood of this sum of squares, out of `total` without a model. Adding
+ * log(samples) for each parameter gives Schwarz's criterion, and adding 2 gives Akaike's. */
+double ml_deviance(double squares, double total, size_t samples);
+
+double ml_autocorrelation(const gsl_vector *v, size_t lag);
+bool ml_is_white(const gsl_vector *r, size_t samples);
+
+/* How many times larger a regression coefficient's variance is than white residuals would give. */
+double ml_variance_inflation(const gsl_vector *r, const gsl_vector *regressor);
 
 /* fir.c */
 
@@ -63,9 +72,18 @@ typedef struct {
     size_t offset_column;
 } ml_refinement;
 
+/* Refinement ends after so many iterations, or when its step is so many standard errors. */
+typedef struct {
+    size_t iterations;
+    double standard_errors;
+} ml_effort;
+
+#define ML_SEARCH_EFFORT ((ml_effort){40, 0.05}) /* enough to compare models */
+#define ML_FULL_EFFORT ((ml_effort){500, 1e-4})
+
 /* Minimizes the simulation error from the sample `first` on, over all the parameters at once. */
 ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_t first,
-                        size_t most_iterations);
+                        ml_effort effort);
 
 /* bands.c */
 

@@ -35,10 +35,3 @@ void ml_set_window(ml_work *work, ml_hammerstein_branch *branch, size_t delay, s
     branch->delay = delay;
     branch->numerator = ml_as_vector(taps, lags);
 }
-
-/* The floor keeps rounding errors from deciding between models that fit exactly. */
-double ml_schwarz(double squares, double total, size_t samples, size_t parameters)
-{
-    double count = (double)samples;
-    return count * log(fmax(squares, 1e-13 * total)) + (double)parameters * log(count);
-}

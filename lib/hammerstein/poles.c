@@ -6,8 +6,7 @@
 
 enum {
     SEARCH_SAMPLES = 50000, /* of a long record, enough to choose among starts and orders */
-    SEARCH_ITERATIONS = 60,
-    WIDENING = 8 /* the numerator may reach so many lags past where it starts out */
+    WIDENING = 8            /* the numerator may reach so many lags past where it starts out */
 };
 
 /* A branch's inner signal and output under the model without poles, both free of noise. */
@@ -80,13 +79,17 @@ static void spread_poles(double slowest, gsl_vector *F)
 static const struct {
     double slowest;
     size_t steps;
-} starts[] = {{0, 10}, {0, 1}, {0.9, 10}, {0.9, 0}, {0.5, 0}, {0.99, 2}};
+    size_t delay_halves; /* a slow rise looks like a delay to a filter without poles */
+} starts[] = {{0, 10, 2},  {0, 1, 2},    {0.9, 10, 2}, {0.9, 0, 2},
+              {0.5, 0, 2}, {0.99, 2, 2}, {0.9, 10, 1}, {0.9, 0, 0}};
 
 static void start_branch(const ml_training *t, const signals *x, size_t start,
                          ml_hammerstein_branch *branch)
 {
     size_t poles = t->options->poles, lags = t->options->lags;
-    ml_set_window(t->work, branch, branch->delay, lags == ML_HAMMERSTEIN_AUTO ? poles + 1 : lags);
+    bool open = t->options->delay == ML_HAMMERSTEIN_AUTO;
+    size_t delay = open ? branch->delay * starts[start].delay_halves / 2 : branch->delay;
+    ml_set_window(t->work, branch, delay, lags == ML_HAMMERSTEIN_AUTO ? poles + 1 : lags);
     branch->denominator = ml_as_vector(ml_doubles(t->work, poles + 1), poles + 1);
     if (ml_failed(t->work))
         return;
@@ -108,11 +111,12 @@ typedef struct {
 static bool try_model(search *s, ml_hammerstein_model *model)
 {
     ml_mark mark = ml_work_mark(s->t->work);
-    ml_refinement refined = ml_refine(s->t, model, s->first, SEARCH_ITERATIONS);
+    ml_refinement refined = ml_refine(s->t, model, s->first, ML_SEARCH_EFFORT);
     ml_release(s->t->work, mark);
-    double score = ml_schwarz(refined.squares, (double)refined.samples, refined.samples,
-                              refined.offset_column);
-    if (ml_failed(s->t->work) || !(score < s->score - 1e-3))
+    double samples = (double)refined.samples;
+    double score = ml_deviance(refined.squares, samples, refined.samples) +
+                   (double)refined.offset_column * log(samples);
+    if (ml_failed(s->t->work) || !(score < s->score - 0.01))
         return false;
     s->best = *model;
     s->score = score;
@@ -130,7 +134,7 @@ static bool move_window(search *s, size_t input)
         const ml_hammerstein_branch *now = &s->best.branches[input];
         long delay = (long)now->delay + moves[i].delay;
         long lags = (long)now->numerator.size + moves[i].lags;
-        if (delay < 0 || lags < 1 || (size_t)(delay + lags - 1) > s->first ||
+        if (delay < 0 || lags < 1 || (size_t)(delay + lags - 1) > s->first + o->poles ||
             (moves[i].delay && o->delay != ML_HAMMERSTEIN_AUTO) ||
             (moves[i].lags && o->lags != ML_HAMMERSTEIN_AUTO))
             continue;
@@ -152,7 +156,7 @@ void ml_add_poles(const ml_training *whole, ml_hammerstein_model *model)
 {
     ml_work *work = whole->work;
     ml_training t = *whole;
-    t.u.size1 = ml_min(t.u.size1, SEARCH_SAMPLES + ml_model_reach(model));
+    t.u.size1 = ml_min(t.u.size1, SEARCH_SAMPLES + ml_first_sample(model));
     signals *x = ml_alloc(work, model->inputs, sizeof *x);
     for (size_t p = 0; p < model->inputs && !ml_failed(work); p++)
         x[p] = signals_of(&t, &model->branches[p], p);
@@ -165,7 +169,8 @@ void ml_add_poles(const ml_training *whole, ml_hammerstein_model *model)
             start_branch(&t, &x[p], start, &candidate.branches[p]);
         if (ml_failed(work))
             return;
-        s.first = ml_model_reach(&candidate) + (open ? ml_min(WIDENING, t.u.size1 / 16) : 0);
+        if (start == 0)
+            s.first = ml_first_sample(&candidate) + (open ? ml_min(WIDENING, t.u.size1 / 16) : 0);
         try_model(&s, &candidate);
     }
     for (bool moved = open; moved;) {

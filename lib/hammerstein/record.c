@@ -2,18 +2,23 @@
 
 #include <math.h>
 
+#include "core/simd.h"
+
 enum { GRAIN = 256 };
 
 /* The basis at the inputs that `count` equations reach, oldest first, in scratch memory. Lag j of
- * equation k is then column k + n - 1 - j. */
+ * equation k is then column k + n - 1 - j. Before the record it is zero. */
 static gsl_matrix *reached_basis(ml_work *work, const ml_bilinear *A, size_t first, size_t count)
 {
     const ml_lagged_basis *lagged = A->data;
-    gsl_vector inputs =
-        ml_segment(&lagged->u, lagged->first + first - ml_reach(&lagged->branch), count + A->n - 1);
-    gsl_matrix *Phi = ml_matrix(work, A->m, inputs.size);
-    if (Phi)
-        ml_basis_values(&lagged->branch, &inputs, Phi);
+    size_t newest = lagged->first + first, reach = ml_reach(&lagged->branch);
+    size_t width = count + A->n - 1, unknown = ml_min(reach - ml_min(reach, newest), width);
+    gsl_matrix *Phi = ml_matrix(work, A->m, width);
+    if (Phi && unknown < width) {
+        gsl_vector inputs = ml_segment(&lagged->u, newest + unknown - reach, width - unknown);
+        gsl_matrix known = ml_block(Phi, 0, unknown, A->m, inputs.size);
+        ml_basis_values(&lagged->branch, &inputs, &known);
+    }
     return Phi;
 }
 
@@ -22,28 +27,44 @@ static bool is_missing(const ml_lagged_basis *lagged, size_t k)
     return lagged->y && isnan(lagged->y[lagged->first + k]);
 }
 
+/* s[k] is the sum of taps[j] w[k + lags - 1 - j]. Four taps at a time spare the traffic to s. */
+ML_VECTORIZED static void convolve(const double *taps, size_t lags, const double *w,
+                                   double *restrict s, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        s[k] = 0;
+    for (; lags >= 4; lags -= 4, w += 4) {
+        const double *t = taps + lags - 4, t0 = t[3], t1 = t[2], t2 = t[1], t3 = t[0];
+#pragma omp simd
+        for (size_t k = 0; k < count; k++)
+            s[k] += t0 * w[k] + t1 * w[k + 1] + t2 * w[k + 2] + t3 * w[k + 3];
+    }
+    for (; lags > 0; lags--, w++) {
+#pragma omp simd
+        for (size_t k = 0; k < count; k++)
+            s[k] += taps[lags - 1] * w[k];
+    }
+}
+
 /* Jx holds the basis signals, each convolved with the filter y. */
 static void filtered_basis(ml_work *work, const ml_bilinear *A, const gsl_matrix *Phi, size_t first,
                            const double *y, gsl_matrix *Jx)
 {
     const ml_lagged_basis *lagged = A->data;
-    gsl_vector *signal = ml_vector(work, Jx->size1);
+    double *signal = ml_doubles(work, Jx->size1);
     for (size_t i = 0; i < A->m && signal; i++) {
+        convolve(y, A->n, &ML_AT(Phi, i, 0), signal, Jx->size1);
         double mean = 0;
-        gsl_vector_set_zero(signal);
-        for (size_t j = 0; j < A->n; j++) {
-            gsl_vector shifted = ml_as_vector(&ML_AT(Phi, i, A->n - 1 - j), Jx->size1);
-            gsl_blas_daxpy(y[j], &shifted, signal);
-            mean += lagged->mean ? ML_AT(lagged->mean, i, j) * y[j] : 0;
-        }
+        for (size_t j = 0; j < A->n && lagged->mean; j++)
+            mean += ML_AT(lagged->mean, i, j) * y[j];
         for (size_t k = 0; k < Jx->size1; k++)
-            ML_AT(Jx, k, i) = is_missing(lagged, first + k) ? 0 : signal->data[k] - mean;
+            ML_AT(Jx, k, i) = is_missing(lagged, first + k) ? 0 : signal[k] - mean;
     }
 }
 
 /* Jy holds the lags of the inner signal w = f(u). */
-static void lagged_signal(ml_work *work, const ml_bilinear *A, const gsl_matrix *Phi, size_t first,
-                          const double *x, gsl_matrix *Jy)
+ML_VECTORIZED static void lagged_signal(ml_work *work, const ml_bilinear *A, const gsl_matrix *Phi,
+                                        size_t first, const double *x, gsl_matrix *Jy)
 {
     const ml_lagged_basis *lagged = A->data;
     gsl_vector *w = ml_vector(work, Phi->size2), *mean = ml_vector(work, A->n);
@@ -56,10 +77,10 @@ static void lagged_signal(ml_work *work, const ml_bilinear *A, const gsl_matrix 
         gsl_blas_dgemv(CblasTrans, 1, lagged->mean, &coefficients, 0, mean);
     for (size_t k = 0; k < Jy->size1; k++) {
         const double *lags = w->data + Jy->size1 - 1 - k, present = !is_missing(lagged, first + k);
-        double *row = &ML_AT(Jy, k, 0);
+        double *row = &ML_AT(Jy, k, 0), *means = mean->data;
 #pragma omp simd
         for (size_t j = 0; j < A->n; j++)
-            row[j] = present * (lags[j] - mean->data[j]);
+            row[j] = present * (lags[j] - means[j]);
     }
 }
 

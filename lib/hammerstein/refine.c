@@ -7,9 +7,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/simd.h"
 #include "hammerstein/identify.h"
 
 enum { BLOCK = 256 };
+static const double LEAST_DAMPING = 1e-9;
 
 /* A model, its parameters as one vector, and its linearization. */
 typedef struct {
@@ -45,13 +47,15 @@ static void exchange(gsl_vector *theta, ml_hammerstein_model *model, bool into_m
 }
 
 /* Divides `width` entries of row k by F, from the rows above it. */
-static void divide_row(const gsl_vector *F, gsl_matrix *rows, size_t k, size_t column, size_t width)
+static inline void divide_row(const gsl_vector *F, gsl_matrix *rows, size_t k, size_t column,
+                              size_t width)
 {
     double *row = &ML_AT(rows, k, column);
     for (size_t i = 1; i < F->size; i++) {
-        const double *earlier = row - i * rows->tda;
+        const double *earlier = row - i * rows->tda, a = F->data[i];
+#pragma omp simd
         for (size_t j = 0; j < width; j++)
-            row[j] -= F->data[i] * earlier[j];
+            row[j] -= a * earlier[j];
     }
 }
 
@@ -62,8 +66,8 @@ typedef struct {
 
 /* Fills the branch's columns of `count` rows, which start at sample k of the fit. The rows lie
  * below ML_MOST_POLES earlier ones. */
-static void branch_rows(const refiner *r, const point *at, size_t input, columns c, size_t k,
-                        size_t count, gsl_matrix *rows)
+ML_VECTORIZED static void branch_rows(const refiner *r, const point *at, size_t input, columns c,
+                                      size_t k, size_t count, gsl_matrix *rows)
 {
     const ml_hammerstein_branch *branch = &at->model.branches[input];
     const gsl_vector *F = &branch->denominator;
@@ -85,10 +89,10 @@ static void branch_rows(const refiner *r, const point *at, size_t input, columns
         divide_row(F, rows, row, c.output, 1);
         divide_row(F, rows, row, c.parameters, ml_branch_size(branch));
         divide_row(F, rows, row, c.states, poles);
-        /* Once the whole state has died away, it is cut off before it turns subnormal. */
-        gsl_vector state = ml_as_vector(&ML_AT(rows, row, c.states), poles);
-        if (poles > 0 && k > poles && gsl_blas_dasum(&state) < 1e-100)
-            gsl_vector_set_zero(&state);
+        /* A state is cut off before its square is subnormal, on which arithmetic crawls. */
+        for (size_t i = 0; i < poles; i++)
+            if (fabs(ML_AT(rows, row, c.states + i)) < 1e-100)
+                ML_AT(rows, row, c.states + i) = 0;
     }
 }
 
@@ -162,8 +166,9 @@ static void factor(refiner *r, point *at)
 }
 
 /* The step that minimizes |J p + r|^2 + damping |D p|^2, where D holds the column norms of J.
- * With w = -L'p, that is the least squares solution of [I; sqrt(damping) D inv(L')] w = [c; 0]. */
-static void damped_step(ml_work *work, const point *at, double damping, gsl_vector *p)
+ * With w = -L'p, that is the least squares solution of [I; sqrt(damping) D inv(L')] w = [c; 0].
+ * Returns the fall in the sum of squares that the linear model predicts. */
+static double damped_step(ml_work *work, const point *at, double damping, gsl_vector *p)
 {
     const ml_factor *f = &at->factor;
     ml_mark mark = ml_work_mark(work);
@@ -172,7 +177,7 @@ static void damped_step(ml_work *work, const point *at, double damping, gsl_vect
     gsl_matrix *stack = ml_matrix(work, W ? 2 * f->count : 0, f->count);
     gsl_matrix *sides = ml_matrix(work, W ? 2 * f->count : 0, 1);
     if (ml_failed(work))
-        return;
+        return 0;
     for (size_t i = 0; W && i < f->count; i++) {
         double weight = sqrt(damping) * ml_streamed_norm(&at->sums, f->columns[i]);
         ML_AT(stack, i, i) = 1;
@@ -183,7 +188,9 @@ static void damped_step(ml_work *work, const point *at, double damping, gsl_vect
     gsl_matrix solution = ml_as_matrix(w->data, f->count, 1);
     ml_least_squares(work, stack, sides, &solution);
     ml_factor_step(f, w, p);
+    double predicted = 2 * ml_dot(&f->c, w) - ml_dot(w, w);
     ml_release(work, mark);
+    return predicted;
 }
 
 static point new_point(const refiner *r, const ml_hammerstein_model *model)
@@ -195,38 +202,44 @@ static point new_point(const refiner *r, const ml_hammerstein_model *model)
                    .factor = ml_new_factor(work, r->count)};
 }
 
-/* Whether the step gives a stable model with a smaller error. */
-static bool improves(const refiner *r, const point *at, double damping, point *trial)
+/* Takes a step, and returns the fall in the sum of squares over the fall predicted. An unstable
+ * model counts as no fall. */
+static double try_step(const refiner *r, const point *at, double damping, point *trial)
 {
-    damped_step(r->t->work, at, damping, trial->theta);
+    double predicted = damped_step(r->t->work, at, damping, trial->theta);
     gsl_vector_add(trial->theta, at->theta);
     exchange(trial->theta, &trial->model, true);
     for (size_t p = 0; p < trial->model.inputs; p++)
         if (!ml_is_stable(&trial->model.branches[p].denominator))
-            return false;
+            return 0;
     stream(r, trial);
-    return trial->squares < at->squares;
+    return (at->squares - trial->squares) / predicted;
 }
 
-/* It ends when a step would move the parameters by a tiny part of a standard error. */
-static ml_stop iterate(refiner *r, point *at, point *trial, size_t most_iterations)
+/* |Q'r| over the deviation of the noise is the length of the next step in standard errors. */
+static ml_stop iterate(refiner *r, point *at, point *trial, ml_effort effort)
 {
-    double damping = 0, rounding = 100 * DBL_EPSILON * sqrt((double)r->t->observed);
+    double root = sqrt((double)r->t->observed), rounding = 100 * DBL_EPSILON * root, damping = 0;
     stream(r, at);
     for (size_t iteration = 0; !ml_failed(r->t->work); iteration++) {
         factor(r, at);
-        double removable = gsl_blas_dnrm2(&at->factor.c), residual = sqrt(at->squares);
-        ml_progress(r->t->work, "refine", iteration, residual / sqrt((double)r->t->observed));
-        if (removable <= 1e-7 * residual + rounding)
+        double removable = gsl_blas_dnrm2(&at->factor.c), deviation = sqrt(at->squares) / root;
+        ml_progress(r->t->work, "refine", iteration, deviation);
+        if (removable <= effort.standard_errors * deviation + rounding)
             return ML_CONVERGED;
-        if (iteration == most_iterations)
-            return ML_MAX_ITERATIONS;
-        while (!ml_failed(r->t->work) && !improves(r, at, damping, trial)) {
-            if (damping > 1e6)
-                return removable <= 1e-4 * residual + 1e4 * rounding ? ML_CONVERGED : ML_STALLED;
-            damping = fmax(8 * damping, 1e-10);
+        bool near = removable <= 0.05 * deviation + 1e4 * rounding;
+        if (iteration == effort.iterations)
+            return near ? ML_CONVERGED : ML_MAX_ITERATIONS;
+        double gain = 0;
+        while (!(gain > 0)) {
+            if (damping > 1e6 || ml_failed(r->t->work))
+                return near ? ML_CONVERGED : ML_STALLED;
+            gain = try_step(r, at, damping, trial);
+            if (!(gain > 0.25))
+                damping = fmax(damping * (gain > 0 ? 2 : 8), LEAST_DAMPING);
+            else if (gain > 0.75)
+                damping = damping > LEAST_DAMPING ? damping / 5 : 0;
         }
-        damping = damping > 1e-10 ? damping / 4 : 0;
         point left = *at;
         *at = *trial;
         *trial = left;
@@ -235,7 +248,7 @@ static ml_stop iterate(refiner *r, point *at, point *trial, size_t most_iteratio
 }
 
 ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_t first,
-                        size_t most_iterations)
+                        ml_effort effort)
 {
     refiner r = {.t = t, .first = first, .count = 1};
     for (size_t p = 0; p < model->inputs && !ml_failed(t->work); p++) {
@@ -246,7 +259,7 @@ ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_
     if (ml_failed(t->work))
         return (ml_refinement){.stop = ML_STALLED, .squares = INFINITY};
     exchange(at.theta, model, false);
-    ml_stop stop = iterate(&r, &at, &trial, most_iterations);
+    ml_stop stop = iterate(&r, &at, &trial, effort);
     exchange(at.theta, model, true);
 
     /* Inputs with the same poles share their free responses, so states may well be dependent. */

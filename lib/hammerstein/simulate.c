@@ -74,7 +74,7 @@ static void fit_initial_state(ml_work *work, const ml_hammerstein_model *model, 
                               gsl_vector *y_model)
 {
     enum { BLOCK = 256 };
-    size_t first = ml_model_reach(model), states = 0, length = 0;
+    size_t first = ml_first_sample(model), states = 0, length = 0;
     gsl_vector *responses = ml_alloc(work, model->inputs, sizeof *responses);
     for (size_t p = 0; p < model->inputs && first < y->size && !ml_failed(work); p++) {
         free_response(work, &model->branches[p], y_model->size - first, &responses[p]);
@@ -202,7 +202,7 @@ ml_status ml_hammerstein_simulate(ml_context *context, const ml_hammerstein_mode
         ml_warn_of_extrapolation(&work, model, u, 0);
         if (y)
             result->fit_percent =
-                ml_fit_percent(y, result->y_model, ml_model_reach(model), y->size);
+                ml_fit_percent(y, result->y_model, ml_first_sample(model), y->size);
     }
     return ml_work_close(&work, &result->memory);
 }

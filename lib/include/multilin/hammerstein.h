@@ -56,7 +56,8 @@ typedef struct {
 ml_hammerstein_options ml_hammerstein_defaults(void);
 
 /* Each impulse response has norm 1 and its largest entry positive; f carries the gain. A fit is
- * 100 (1 - |y - model| / |y - mean y|), over the samples whose lagged inputs are in the record. */
+ * 100 (1 - |y - model| / |y - mean y|), over the samples whose lagged inputs are in the record
+ * or, with poles, are made up for by the initial state. */
 typedef struct {
     ml_hammerstein_model model;
     ml_hammerstein_model errors; /* the model, with standard errors for its parameters */
