@@ -3,11 +3,12 @@
 
 #include "bls/solver.h"
 
-enum { RECHECK_ITERATION = 5 }; /* section 4.3; needless once a step gains two digits */
+enum { RECHECK_ITERATION = 5 }; /* section 4.3 */
 
-/* A constraint is given up when its share falls this low, since it is then about to pass through
- * zero. One that the user named is kept for as long as it can be. */
-static const double CHOSEN_FADES = 0.1, NAMED_FADES = 1e-6;
+/* A constraint is given up when its share falls this low, since it is about to pass through zero,
+ * which takes the other components through infinity. The methods of the paper, which are there to
+ * be studied, keep one that the user named for as long as they can. */
+static const double FADED = 0.1, VANISHED = 1e-6;
 
 static const struct {
     void (*step)(ml_bls_solver *);
@@ -65,18 +66,23 @@ static void record(ml_bls_solver *s)
     ml_progress(s->work, "bls", k, ML_AT(s->history, k, 2));
 }
 
-static void review_constraint(ml_bls_solver *s, size_t named)
+/* *least is the share that a named constraint has to keep. */
+static void review_constraint(ml_bls_solver *s, size_t named, double *least)
 {
-    if (named != ML_BLS_NONE && ml_bls_share(s, named) > NAMED_FADES &&
-        (s->iteration == 0 || s->fixed == named)) {
-        if (s->fixed != named) {
+    if (s->iteration == 0 && named != ML_BLS_NONE) {
+        double share = ml_bls_share(s, named);
+        *least = fmax(VANISHED, s->options->method == ML_BLS_VPXN ? FADED * share : 0);
+        if (share > *least) {
             s->fixed = named;
             ml_bls_refactor(s, s->point);
         }
-    } else if (s->iteration == 0 || (s->iteration == RECHECK_ITERATION && s->progress > 0.01) ||
-               ml_bls_share(s, s->fixed) < CHOSEN_FADES) {
-        methods[s->options->method].constrain(s);
     }
+    if (named != ML_BLS_NONE && s->fixed == named && ml_bls_share(s, named) > *least)
+        return;
+    if (s->iteration == 0 ||
+        (s->iteration == RECHECK_ITERATION && !ml_bls_hessian_has_settled(s)) ||
+        ml_bls_share(s, s->fixed) < FADED)
+        methods[s->options->method].constrain(s);
 }
 
 /* The scale-free test looks at the part of r that a step could remove, |Q'r|. That is done with
@@ -125,9 +131,9 @@ ml_stop ml_bls_iterate(ml_bls_solver *s)
         ml_fail(s->work, ML_ERROR_INPUT,
                 "the start is out of all proportion to the data; rescale it, or give none");
 
-    double earlier = 0;
+    double earlier = 0, least_share = 0;
     for (s->iteration = 0; !ml_failed(s->work); s->iteration++) {
-        review_constraint(s, named);
+        review_constraint(s, named, &least_share);
         record(s);
         if (ml_failed(s->work))
             break;

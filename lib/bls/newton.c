@@ -96,7 +96,7 @@ static bool solve_newton_system(ml_bls_solver *s, gsl_vector *w)
 
 /* After a step that gained two digits, the next changes the Hessian in about its fourth. The
  * methods of the paper, which are there to be compared, compute it again all the same. */
-static bool hessian_has_settled(const ml_bls_solver *s)
+bool ml_bls_hessian_has_settled(const ml_bls_solver *s)
 {
     return s->options->method == ML_BLS_VPXN && !s->options->switch_on_settled && !s->orthogonal &&
            s->progress < 0.01;
@@ -113,7 +113,7 @@ void ml_bls_newton_step(ml_bls_solver *s)
     ml_release(s->work, mark);
     if (convex) {
         ml_bls_move(s, 1);
-        if (hessian_has_settled(s))
+        if (ml_bls_hessian_has_settled(s))
             ml_bls_inherit_hessian(s);
         else
             ml_bls_linearize(s, s->trial);

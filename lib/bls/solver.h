@@ -130,6 +130,9 @@ gsl_matrix *ml_bls_curvature(ml_bls_solver *s);
 
 /* The Cholesky factor of I + weight K in scratch memory, or NULL if that is not definite. */
 gsl_matrix *ml_bls_definite(ml_work *work, const gsl_matrix *K, double weight);
+
+/* Whether the default method is so near its end that nothing but the gradient needs renewing. */
+bool ml_bls_hessian_has_settled(const ml_bls_solver *s);
 void ml_bls_newton_step(ml_bls_solver *s);
 
 /* If the point is a saddle, steps down from it and returns true. */

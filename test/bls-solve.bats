@@ -1,0 +1,157 @@
+#!/usr/bin/env bats
+load helpers
+
+# entry NAME I: entry I of the vector NAME in the bundle on standard input.
+entry() {
+    tensor-cat --only "$1" -f plain | sed -n "$2p"
+}
+
+# A bundle that approximates the 2x2 matrix with these four entries by x y'.
+matrix_problem() {
+    printf '# A: 4x2x2\n1,0\n0,0\n0,1\n0,0\n0,0\n1,0\n0,0\n0,1\n# b: 4\n'
+    printf '%s\n' "$@"
+}
+
+@test "Test 1 comes back to 1e-10" {
+    hammerstein-gen | bls-solve --normalize x1 -k | tensor-diff --exact --tol 1e-10
+}
+
+@test "every method solves Test 1, and y2 is the component to fix" {
+    for method in vpxn vpx vpy gn dgn newton als; do
+        hammerstein-gen | bls-solve -m "$method" --init random -k -o "$method.csv"
+        tensor-diff "$method.csv" --tol 1e-10
+        assert_equal "$(value method "$method.csv")" "$method"
+    done
+    assert_equal "$(hammerstein-gen | bls-solve | value fixed)" y2
+}
+
+@test "a small Test 2 reaches the noise floor, with either kind of true vectors" {
+    for vectors in uniform normal; do
+        tensor-gen bls --shape 150,60,60 --noise 0.1 --vectors "$vectors" -f npz | bls-solve >fit.csv
+        assert_number "$(value rel_residual fit.csv)" 'v > 0.03 && v < 0.06'
+    done
+}
+
+@test "the same seed and threads give the same bytes, and other threads the same answer" {
+    tensor-gen bls --shape 150,50,50 --noise 0.1 -o problem.npz
+    bls-solve problem.npz --threads 2 --history -o first.csv
+    bls-solve problem.npz --threads 2 --history | cmp - first.csv
+    bls-solve problem.npz --threads 1 --only x,y | tensor-diff first.csv - --tol 1e-10
+}
+
+@test "the result is scaled as asked" {
+    hammerstein-gen --noise 0.01 -o problem.csv
+    assert_equal "$(bls-solve problem.csv --constraint x3 | entry x 3)" 1
+    assert_equal "$(bls-solve problem.csv --constraint x3 | value fixed)" x3
+    assert_equal "$(bls-solve problem.csv --constraint x3 --normalize y1 | entry y 1)" 1
+    bls-solve problem.csv --normalize unit --only y -f plain >y.csv
+    assert_near "$(awk '{ s += $1 * $1 } END { printf "%.17g", s }' y.csv)" 1 1e-15
+    assert_number "$(sed -n 2p y.csv)" 'v > 0.7'
+}
+
+@test "--tol is the paper's test, and --max-iter leaves the result in doubt" {
+    hammerstein-gen --range 2,4 --noise 0.1 -o problem.csv
+    bls-solve problem.csv -m vpx --init random --tol 1e-3 --history --only history -f plain >h.csv
+    assert_number "$(tail -n 1 h.csv | cut -d, -f2)" 'v <= 1e-3'
+    assert_number "$(tail -n 2 h.csv | head -n 1 | cut -d, -f2)" 'v > 1e-3'
+    run -1 bls-solve problem.csv -m als --init random --max-iter 2
+    assert_line status,max-iterations
+    assert_line iterations,2
+}
+
+@test "a given start is used, and either half of it is enough" {
+    hammerstein-gen -o problem.csv
+    tensor-cat problem.csv --only y_true -o y0.npy
+    run -0 bls-solve problem.csv y0=y0.npy
+    assert_line starts,1
+    assert_number "$(value iterations <<<"$output")" 'v <= 1'
+    assert_refused 3 "x0 has 3 entries, but mode 2 of A has 5" bls-solve problem.csv x0=y0.npy
+    printf '0\n0\n0\n' >zero.csv
+    assert_refused 3 "is zero" bls-solve problem.csv y0=zero.csv
+}
+
+@test "several starts are counted" {
+    tensor-gen bls --shape 50,20,20 --noise 0.1 -o problem.npz
+    bls-solve problem.npz --init random --als-steps 1 --starts 20 -q >fit.csv
+    assert_equal "$(value starts fit.csv)" 20
+    assert_number "$(value starts_at_best fit.csv)" 'v >= 1 && v < 20'
+}
+
+@test "a zero component does no harm, and cannot be fixed by hand" {
+    hammerstein-gen --coefficients 0,2,5,7,1 --taps 0.5,0,0.6 -o problem.csv
+    for method in vpxn vpx vpy gn dgn newton; do
+        bls-solve problem.csv -m "$method" --init random --starts 3 -k | tensor-diff --tol 1e-10
+        assert_refused 3 "y2 is zero at the solution" bls-solve problem.csv -m "$method" --constraint y2
+    done
+    assert_refused 3 "x1 is zero at the solution" bls-solve problem.csv --normalize x1
+}
+
+@test "b = 0 and a rank-deficient Jacobian are named" {
+    run -1 bls-solve < <(matrix_problem 0 0 0 0)
+    assert_output --partial "b is zero"
+    assert_line rel_residual,0
+    printf 'u\n1\n-1\n-1\n1\n1\n1\n-1\n1\n-1\n-1\n-1\n1\n1\n-1\n1\n1\n' >two.csv
+    run -1 bls-solve < <(hammerstein-gen two.csv)
+    assert_line status,rank-deficient
+    assert_output --partial "rank 4 for 7 unknowns"
+}
+
+@test "bad data are refused, naming the cell or the sizes" {
+    matrix_problem 1 2 3 4 | sed '5s/0,0/0,nan/' >nan.csv
+    assert_refused 3 "A(2,2,2) is missing" bls-solve nan.csv
+    matrix_problem 1 2 3 4 | sed '2s/1,0/inf,0/' >inf.csv
+    assert_refused 3 "A(1,1,1) is infinite" bls-solve inf.csv
+    matrix_problem 1 2 nan 4 >b.csv
+    assert_refused 3 "b(3) is missing" bls-solve b.csv
+    tensor-gen bls --shape 5,4,3 -o few.csv
+    assert_refused 3 "too few equations" bls-solve few.csv
+    tensor-gen bls --shape 9,4,3 -o nine.csv
+    seq 8 >eight.csv
+    assert_refused 3 "b has 8 entries, but mode 1 of A has 9" bls-solve nine.csv b=eight.csv
+    assert_refused 3 "two-stage start needs 12 equations" bls-solve nine.csv --init two-stage
+    assert_refused 3 "no component y4" bls-solve nine.csv --constraint y4
+    assert_refused 2 "such as x1 or y2" bls-solve nine.csv --constraint x0
+    assert_refused 2 "--normalize cannot be" bls-solve nine.csv --normalize one
+}
+
+@test "perturb-bound gives the paper's condition numbers for Test 1" {
+    hammerstein-gen | bls-solve --constraint y2 -k | perturb-bound >bounds.csv
+    assert_number "$(value kappa_x bounds.csv)" 'v > 100 && v < 1000'
+    assert_near "$(value kappa_y bounds.csv)" 1.2 0.2
+}
+
+@test "perturb-bound agrees with the paper's formulas written out in NumPy" {
+    for fixed in x2 y1; do
+        tensor-gen bls --shape 40,4,3 --noise 0.01 |
+            perturb-bound --constraint "$fixed" --eps-A 1e-3 --eps-b 2e-3 -k -o bounds.npz
+        "$PYTHON" "$ROOT/test/bls_bounds.py" bounds.npz
+    done
+}
+
+@test "--verify sees changes that are near the bounds and inside them" {
+    hammerstein-gen | perturb-bound --eps-A 1e-6 --eps-b 1e-3 --verify 30 >bounds.csv
+    for change in dx dy; do
+        bound=$(value "${change}_bound" bounds.csv)
+        assert_number "$(value "${change}_observed" bounds.csv)" "v < $bound && v > $bound / 30"
+    done
+    assert_number "$(value dr_observed bounds.csv)" "v < $(value dr_bound_small_residual bounds.csv)"
+}
+
+@test "perturb-bound says which hypothesis fails" {
+    run -0 perturb-bound < <(hammerstein-gen --range 2,4 --noise 0.1)
+    assert_output --partial "eta is not below 1"
+    assert_regex "$(value dx_bound <<<"$output")" '^[Nn]a[Nn]$'
+    run -0 perturb-bound < <(hammerstein-gen | bls-solve --init random --max-iter 0 -kq)
+    assert_output --partial "not a stationary point"
+    run -0 perturb-bound < <(matrix_problem 2 0 0 1 && printf '# x: 2\n0\n1\n# y: 2\n0\n1\n')
+    assert_output --partial "not positive definite"
+    assert_near "$(value lambda_min <<<"$output")" -1 1e-14
+}
+
+@test "perturb-bound gives the first-order change for a given db" {
+    matrix_problem 1 2 2 4 >problem.csv
+    printf '0\n0\n2e-3\n4e-3\n' >db.csv
+    perturb-bound problem.csv db=db.csv --constraint y1 >change.csv
+    assert_near "$(entry dx 2 <change.csv)" 2e-3 1e-15
+    assert_near "$(entry dy 2 <change.csv)" 0 1e-15
+}
