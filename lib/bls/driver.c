@@ -3,7 +3,10 @@
 
 #include "bls/solver.h"
 
-enum { RECHECK_ITERATION = 5 }; /* section 4.3 */
+enum {
+    RECHECK_ITERATION = 5, /* section 4.3 */
+    PATIENCE = 30          /* iterations, of the default method with a constraint named for it */
+};
 
 /* A constraint is given up when its share falls this low, since it is about to pass through zero,
  * which takes the other components through infinity. The methods of the paper, which are there to
@@ -20,7 +23,7 @@ static const struct {
     [ML_BLS_VPY] = {ml_bls_vpy_step, ml_bls_constrain_by_block, false},
     [ML_BLS_GN] = {ml_bls_gauss_newton_step, ml_bls_constrain_whole, false},
     [ML_BLS_DGN] = {ml_bls_damped_step, ml_bls_constrain_whole, false},
-    [ML_BLS_NEWTON] = {ml_bls_newton_step, ml_bls_constrain_whole, true},
+    [ML_BLS_NEWTON] = {ml_bls_newton_step, ml_bls_constrain_by_block, true},
     [ML_BLS_ALS] = {ml_bls_als_step, ml_bls_constrain_by_block, false},
 };
 
@@ -77,9 +80,11 @@ static void review_constraint(ml_bls_solver *s, size_t named, double *least)
             ml_bls_refactor(s, s->point);
         }
     }
-    if (named != ML_BLS_NONE && s->fixed == named && ml_bls_share(s, named) > *least)
+    bool kept = named != ML_BLS_NONE && s->fixed == named;
+    bool impatient = kept && s->iteration == PATIENCE && s->options->method == ML_BLS_VPXN;
+    if (kept && !impatient && ml_bls_share(s, named) > *least)
         return;
-    if (s->iteration == 0 ||
+    if (kept || s->iteration == 0 ||
         (s->iteration == RECHECK_ITERATION && !ml_bls_hessian_has_settled(s)) ||
         ml_bls_share(s, s->fixed) < FADED)
         methods[s->options->method].constrain(s);
