@@ -21,7 +21,7 @@ ml_read_options *cli_read_options(void);
 
 /* The input, in which the functions below look; and a way back to an earlier one. */
 const ml_bundle *cli_input(void);
-void cli_use(const ml_bundle *input);
+void cli_use(const ml_bundle *bundle);
 
 /* The entry of this name, or NULL. */
 const ml_entry *cli_find(const char *name);

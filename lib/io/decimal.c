@@ -257,10 +257,10 @@ size_t ml_print_decimal(ml_powers *powers, double value, char *text)
     uint64_t bits = 0;
     memcpy(&bits, &(double){fabs(value)}, sizeof bits);
     int k = 0;
-    char buffer[ML_DECIMAL_ROOM], *end = buffer + sizeof buffer;
+    char buffer[ML_DECIMAL_ROOM] = "", *end = buffer + sizeof buffer;
     const char *digits = digits_before(end, shortest_decimal(powers, bits, &k));
     int count = (int)(end - digits), exponent = k + count - 1;
-    while (digits[count - 1] == '0')
+    while (count > 1 && digits[count - 1] == '0')
         count--;
 
     bool fixed = exponent >= -4 && exponent < 16;

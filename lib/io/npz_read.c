@@ -16,6 +16,7 @@ typedef struct {
     uint32_t stated_crc, crc, name_crc;
     bool zip64, inflated_all;
     z_stream inflater;
+    char surplus; /* room for a byte that should not come */
 } member;
 
 static uint64_t take_integer(ml_source *archive, size_t size)
@@ -117,8 +118,8 @@ static void read_member_header(member *m)
 
 static void check_member_end(member *m)
 {
-    char surplus = 0;
-    if (m->method == DEFLATED && inflate_some(m, &surplus, 1) > 0)
+
+    if (m->method == DEFLATED && inflate_some(m, &m->surplus, 1) > 0)
         refuse_damage(m->archive, m->name, "it inflates to more than its shape holds");
     if (m->flags & SIZES_FOLLOW) {
         m->stated_crc = (uint32_t)take_integer(m->archive, 4);

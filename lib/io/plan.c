@@ -1,16 +1,11 @@
 /* From the first rows of a table: which are titles, header and data, and what the columns hold. */
-#include <string.h>
-#include <strings.h>
+#include <math.h>
 
 #include "io/survey.h"
 
-typedef struct {
-    const ml_row_profile *first, *end;
-} row_range;
-
 /* The columns that hold mostly text. The later rows with numbers are surely data, so the earlier
  * ones only decide where those are empty. */
-static uint64_t find_text_columns(row_range rows)
+static uint64_t find_text_columns(ml_row_range rows)
 {
     long balance[ML_MASK_COLUMNS] = {0}, numeric = 0;
     size_t fields = 0;
@@ -33,7 +28,7 @@ static uint64_t find_text_columns(row_range rows)
 }
 
 /* The least width of the later rows that have numbers. */
-static size_t find_width(row_range rows)
+static size_t find_width(ml_row_range rows)
 {
     size_t width = 0;
     for (const ml_row_profile *row = rows.first + (rows.end - rows.first) / 2; row < rows.end;
@@ -43,7 +38,7 @@ static size_t find_width(row_range rows)
     return width;
 }
 
-static bool first_column_monotonic(row_range rows)
+static bool first_column_monotonic(ml_row_range rows)
 {
     bool rising = true, falling = true;
     for (const ml_row_profile *row = rows.first; row + 1 < rows.end; row++) {
@@ -59,7 +54,7 @@ static bool is_all_names(const ml_row_profile *row, size_t width)
 }
 
 /* A word in the corner, then the values of an axis, over rows that start with those of another. */
-static bool is_axis_header(const ml_row_profile *row, row_range below)
+static bool is_axis_header(const ml_row_profile *row, ml_row_range below)
 {
     return row->text_mask == 1 && !row->failed && row->numbers > 1 && row->monotonic &&
            first_column_monotonic(below);
@@ -67,7 +62,7 @@ static bool is_axis_header(const ml_row_profile *row, row_range below)
 
 /* The first row of data. Just above the first sound one may be some that hold no number, or have
  * a fault; they must not pass for titles. */
-static const ml_row_profile *find_data(row_range rows, uint64_t text_columns, size_t width,
+static const ml_row_profile *find_data(ml_row_range rows, uint64_t text_columns, size_t width,
                                        ml_answer header)
 {
     const ml_row_profile *sound = rows.first;
@@ -84,7 +79,7 @@ static const ml_row_profile *find_data(row_range rows, uint64_t text_columns, si
         return sound;
     const ml_row_profile *last = sound - 1;
     bool headed = first > rows.first && is_all_names(first - 1, width);
-    if (is_axis_header(last, (row_range){sound, rows.end}) && (!headed || last->numbers > 2))
+    if (is_axis_header(last, (ml_row_range){sound, rows.end}) && (!headed || last->numbers > 2))
         return sound;
     if (headed)
         return first;
@@ -94,52 +89,68 @@ static const ml_row_profile *find_data(row_range rows, uint64_t text_columns, si
     return faulty && header != ML_YES ? last : sound;
 }
 
-/* Whether a first row that looks like data holds the values of an axis, or pandas' numbers. */
-static bool is_numeric_header(ml_reader *reader, row_range rows, uint64_t text_columns)
+static bool take_for_axis(ml_reader *reader, const ml_row_profile *row)
 {
-    const ml_row_profile *top = rows.first++;
-    if (rows.first == rows.end || top->numbers == 0)
+    ml_remark(reader, row->line,
+              "this row was taken for a header of axis values; give --header yes to confirm it, or "
+              "--header no");
+    return true;
+}
+
+/* Under an empty corner, as pandas and spreadsheets write a matrix with its axes. */
+static bool heads_axes(ml_reader *reader, const ml_row_profile *top, ml_row_range below)
+{
+    bool axis_beside = first_column_monotonic(below);
+    bool regular = top->numbers > 2 && top->evenly_spaced;
+    if (!top->monotonic || (!axis_beside && !regular && !top->counting))
         return false;
-    bool whole = top->numbers + 1 == top->width;
-    if (top->first_empty && whole && (text_columns & 1))
+    if (axis_beside &&
+        (top->counting ? below.first->first == 0 : top->numbers > 2 && below.end - below.first > 1))
         return true;
-    const ml_row_profile *next = rows.first;
-    if (text_columns && top->numbers > 2 && top->monotonic &&
-        top->numbers + top->texts == top->width &&
-        ((top->evenly_spaced && !next->evenly_spaced) ||
-         (!top->decimals && next->decimals && !next->monotonic))) {
-        ml_remark(reader, top->line,
-                  "this row was taken for a header of axis values; give --header yes to confirm "
-                  "it, or --header no");
-        return true;
-    }
-    if (top->first_empty && whole && top->monotonic && first_column_monotonic(rows)) {
-        if (top->counting ? rows.first->first == 0 : top->width > 3 && rows.end - rows.first > 1)
-            return true;
+    if (axis_beside || top->numbers > 1)
         ml_refuse(reader, top->line,
-                  "this row starts with an empty cell, so it may be a header "
-                  "over row labels or data with a missing value; give --header yes or --header no");
-    }
-    if (reader->options->axes_expected && !(top->first != 0 && top->number_mask & 1) &&
-        top->monotonic && top->width > 3 && rows.end - rows.first > 2 &&
-        first_column_monotonic(rows)) {
-        ml_remark(reader, top->line,
-                  "the first row and column were taken for the axes; give --header yes to confirm "
-                  "it, or --header no");
-        return true;
-    }
-    bool fractions = top->counting && top->decimals == 0 && top->numbers > 1;
-    for (const ml_row_profile *row = rows.first; row < rows.end; row++)
-        fractions &= row->decimals == row->numbers;
-    if (fractions && top->numbers == top->width && reader->options->shape.order == 0)
-        ml_refuse(reader, top->line,
-                  "this row counts 0, 1, ... as the header that pandas writes "
-                  "does; give --header yes or --header no");
+                  "this row starts with an empty cell, so it may be a header over row labels or "
+                  "data with a missing value; give --header yes or --header no");
+    return false;
+}
+
+/* 0, 1, 2, ... over nothing but fractions may be the names that pandas gives to columns. */
+static void check_counting_row(ml_reader *reader, const ml_row_profile *top, ml_row_range below)
+{
+    bool suspect = top->counting && top->decimals == 0 && top->numbers == top->width;
+    for (const ml_row_profile *row = below.first; row < below.end; row++)
+        suspect &= row->decimals == row->numbers;
+    if (suspect && reader->options->shape.order == 0)
+        (top->numbers > 1 ? ml_refuse
+                          : ml_remark)(reader, top->line,
+                                       "this row may be data, or the numbers that pandas writes "
+                                       "for a header; give --header yes or --header no");
+}
+
+/* Whether a first row that looks like data is a header all the same. */
+static bool is_numeric_header(ml_reader *reader, ml_row_range rows, uint64_t text_columns)
+{
+    const ml_row_profile *top = rows.first++, *next = rows.first;
+    if (top->numbers == 0)
+        return false;
+    if (top->first_empty && top->numbers + 1 == top->width)
+        return (text_columns & 1) || heads_axes(reader, top, rows);
+    bool axis = top->monotonic && top->numbers > 2;
+    bool unlike_next = (top->evenly_spaced && !next->evenly_spaced) ||
+                       (top->decimals == 0 && next->decimals > 0 && !next->monotonic);
+    if (axis && text_columns && unlike_next)
+        return take_for_axis(reader, top);
+    bool blank_corner = top->first == 0 || isnan(top->first);
+    if (axis && reader->options->axes_expected && blank_corner && rows.end - next > 2 &&
+        first_column_monotonic(rows))
+        return take_for_axis(reader, top);
+    check_counting_row(reader, top, rows);
     return false;
 }
 
 /* The row of names above the data, or NULL. Units may stand between them. */
-static const ml_row_profile *find_header(row_range above, row_range data, const ml_table_plan *plan)
+static const ml_row_profile *find_header(ml_row_range above, ml_row_range data,
+                                         const ml_table_plan *plan)
 {
     if (above.first == above.end)
         return NULL;
@@ -155,69 +166,18 @@ static const ml_row_profile *find_header(row_range above, row_range data, const 
         return width > 1 || row->width == 1 ? row : NULL;
     if (row->fields >= width)
         return row->width > 1 ? row : NULL;
-    bool labelled = (plan->text_columns & 1) || (row->width > 1 && (data.first->index_mask & 1) &&
-                                                 first_column_monotonic(data));
+    bool labelled =
+        (plan->text_columns & 1) || ((row->width > 1 || data.first->first_quoted) &&
+                                     (data.first->index_mask & 1) && first_column_monotonic(data));
     return labelled && row->width + 1 == width && !row->first_empty ? row : NULL;
 }
 
-/* How many of the first columns have a value twice, as the indices of a list of cells do. */
-static size_t repeating_columns(row_range rows, size_t columns)
-{
-    size_t count = 0;
-    for (size_t j = 0; j < columns; j++) {
-        bool repeats = false;
-        for (const ml_row_profile *a = rows.first; a < rows.end && !repeats; a++)
-            for (const ml_row_profile *b = rows.first; b < a; b++)
-                repeats |= a->hashes[j] == b->hashes[j];
-        count += repeats;
-    }
-    return count;
-}
-
-static ml_layout find_layout(ml_reader *reader, const ml_survey *survey, row_range rows,
-                             const ml_row_profile *header, const ml_table_plan *plan)
-{
-    const ml_read_options *options = reader->options;
-    const char *extension = strrchr(reader->name, '.');
-    if (survey->coordinates || (extension && strcasecmp(extension, ".tns") == 0 && !header))
-        return ML_LAYOUT_TNS;
-    size_t order = (header ? header->width + plan->header_short : rows.first->width) - 1;
-    if (order < 1 || order > ML_MAX_ORDER)
-        return ML_LAYOUT_TABLE;
-    bool indexed = header && (header->first_empty || plan->header_short);
-    size_t repeating = repeating_columns(rows, order);
-    order -= indexed;
-    uint64_t keys = (ml_column_bit(order) - 1) << indexed;
-    if (header && ((header->names_indices && (header->ends_with_value || order > 2)) ||
-                   (header->ends_with_value && order > 1 && 2 * repeating > order)))
-        return ML_LAYOUT_LONG;
-    if (order < 3 || options->shape.order > 0 || plan->text_columns >> (order + indexed))
-        return ML_LAYOUT_TABLE;
-
-    bool indices = true, decimals = false, gridded = 2 * repeating > order;
-    for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
-        indices &= (row->index_mask & keys) == keys && row->width == order + indexed + 1;
-        decimals |= row->decimals > 0;
-    }
-    if (!header && indices && strchr(" \t", survey->separator) &&
-        (options->tensor_wanted ? decimals || gridded : decimals && gridded)) {
-        if (!options->tensor_wanted)
-            ml_remark(reader, 0,
-                      "read as a coordinate file; give --layout table if it is a matrix");
-        return ML_LAYOUT_TNS;
-    }
-    bool worded = (plan->text_columns & keys) == keys;
-    bool keyed = header ? header->numbers == 0 : indices || plan->text_columns;
-    return gridded && (worded || (options->tensor_wanted && keyed)) ? ML_LAYOUT_LONG
-                                                                    : ML_LAYOUT_TABLE;
-}
-
 /* Two whole numbers on each line may be one number with a decimal comma. */
-static void check_torn_column(ml_reader *reader, row_range rows, const ml_row_profile *above)
+static void check_torn_column(ml_reader *reader, ml_row_range rows, bool under_one_name)
 {
-    bool pairs = true, torn = above && above->fields == 1 && !first_column_monotonic(rows);
+    bool pairs = true, torn = under_one_name;
     for (const ml_row_profile *row = rows.first; row < rows.end; row++) {
-        pairs &= row->fields <= 2 && row->numbers == row->fields && !(row->decimals > 0) &&
+        pairs &= row->fields <= 2 && row->numbers == row->fields && row->decimals == 0 &&
                  (row->fields == 1 || (row->index_mask & 2));
         torn |= row->torn || row->fields != rows.first->fields;
     }
@@ -227,7 +187,7 @@ static void check_torn_column(ml_reader *reader, row_range rows, const ml_row_pr
                   "commas; give --separator comma or --decimal comma");
 }
 
-static void check_titles(ml_reader *reader, row_range titles, size_t width)
+static void check_titles(ml_reader *reader, ml_row_range titles, size_t width)
 {
     for (const ml_row_profile *row = titles.first; row < titles.end; row++)
         if (row->numbers > 0 && (row->numbers > row->texts || row->width == width)) {
@@ -241,7 +201,7 @@ static void check_titles(ml_reader *reader, row_range titles, size_t width)
 ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
 {
     const ml_read_options *options = reader->options;
-    row_range all = {survey->rows, survey->rows + survey->count}, data = all;
+    ml_row_range all = {survey->rows, survey->rows + survey->count}, data = all;
     ml_table_plan plan = {.layout = ML_LAYOUT_TABLE, .text_columns = find_text_columns(all)};
     size_t width = find_width(all);
     data.first = find_data(all, plan.text_columns, width, options->header);
@@ -254,24 +214,24 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
         return plan;
     }
     if (survey->separator == ',' && !options->separator && !options->decimal)
-        check_torn_column(reader, data, data.first > all.first ? data.first - 1 : NULL);
+        check_torn_column(reader, data, data.first > all.first && data.first[-1].fields == 1);
 
     plan.width = ml_max(width, data.first->width);
     const ml_row_profile *header = NULL;
     if (options->header != ML_NO)
-        header = find_header((row_range){all.first, data.first}, data, &plan);
+        header = find_header((ml_row_range){all.first, data.first}, data, &plan);
     if (!header && data.first + 1 < data.end &&
         (options->header == ML_YES ||
          (options->header == ML_GUESS && is_numeric_header(reader, data, plan.text_columns))))
         header = data.first++;
-    check_titles(reader, (row_range){all.first, header ? header : data.first}, width);
+    check_titles(reader, (ml_row_range){all.first, header ? header : data.first}, width);
 
     plan.first_line = data.first->line;
 
     plan.header_short = header && header->fields + 1 == plan.width;
     plan.header_line = header ? header->line : 0;
     plan.layout =
-        options->layout ? options->layout : find_layout(reader, survey, data, header, &plan);
+        options->layout ? options->layout : ml_find_layout(reader, survey, data, header, &plan);
     if (!header && options->header == ML_GUESS && plan.layout == ML_LAYOUT_TABLE) {
         plan.header_line = data.first->comment_line;
         plan.header_comment = plan.header_line != 0;

@@ -39,7 +39,7 @@ static ml_row_profile profile_row(ml_scanner *s)
         ml_cell cell = ml_read_cell(s->powers, field, s->reader->options->decimal);
         uint64_t bit = ml_column_bit(row.fields);
         note_words(&row, field, row.fields);
-        if (row.fields < ML_MAX_ORDER)
+        if (row.fields <= ML_MAX_ORDER)
             row.hashes[row.fields] = ml_hash(field);
         if (cell.kind != ML_CELL_EMPTY)
             row.width = row.fields + 1;
@@ -56,6 +56,7 @@ static ml_row_profile profile_row(ml_scanner *s)
         }
         if (row.fields == 0) {
             row.first = cell.value;
+            row.first_quoted = s->quoted;
         } else if (cell.kind == ML_CELL_NUMBER) {
             rising &= !(cell.value <= previous);
             falling &= !(cell.value >= previous);

@@ -12,10 +12,11 @@ typedef struct {
     size_t numbers, texts;                       /* how many fields are */
     size_t decimals;                             /* numbers that are not written as whole ones */
     uint64_t text_mask, number_mask, index_mask; /* indices are digits alone */
-    uint64_t hashes[ML_MAX_ORDER];               /* of the first fields */
+    uint64_t hashes[ML_MAX_ORDER + 1];           /* of the first fields */
     double first;                                /* the value of the first field */
-    size_t comment_line;  /* of a comment just before it with a name for each field, or 0 */
-    bool first_empty;     /* or "Unnamed: 0", as pandas calls an index that it has read */
+    size_t comment_line; /* of a comment just before it with a name for each field, or 0 */
+    bool first_empty;    /* or "Unnamed: 0", as pandas calls an index that it has read */
+    bool first_quoted;
     bool unsplit;         /* a field is several numbers with another separator between them */
     bool counting;        /* the numbers are 0, 1, 2, ... */
     bool monotonic;       /* the numbers after the first field only rise or only fall */
@@ -35,11 +36,19 @@ typedef struct {
     ml_row_profile rows[ML_SURVEY_ROWS];
 } ml_survey;
 
+typedef struct {
+    const ml_row_profile *first, *end;
+} ml_row_range;
+
 /* In scratch memory; NULL after a failure. */
 const ml_survey *ml_survey_text(const ml_scanner *scanner);
 
 /* Finds the header, the labels and the layout, or refuses what could be read in two ways. */
 ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey);
+
+/* The part of that plan that says what the rows of data are. The header may be NULL. */
+ml_layout ml_find_layout(ml_reader *reader, const ml_survey *survey, ml_row_range rows,
+                         const ml_row_profile *header, const ml_table_plan *plan);
 
 /* FNV-1a */
 static inline uint64_t ml_hash(const char *text)

@@ -5,20 +5,21 @@ FUZZ_SECONDS ?= 300
 FUZZ_READERS := bundle table long tns toolbox npy npz
 FUZZ_DIR := $(BUILD)/fuzz
 FUZZ_CFLAGS = -O1 -g $(SANITIZERS)
+FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ_DIR)/obj/%.o,$(wildcard lib/core/*.c lib/io/*.c))
 PYTHON ?= /usr/bin/python3
 
-.PHONY: fuzz fuzz-library $(FUZZ_READERS:%=fuzz-%)
+.PHONY: fuzz fuzz-objects $(FUZZ_READERS:%=fuzz-%)
 
 fuzz: $(FUZZ_READERS:%=fuzz-%)
 
-fuzz-library:
+fuzz-objects:
 	@scripts/deps build test fuzz
-	@$(MAKE) $(FUZZ_DIR)/libmultilin.a BUILD=$(FUZZ_DIR) CC=clang \
+	@$(MAKE) -s $(FUZZ_OBJECTS) BUILD=$(FUZZ_DIR) CC=clang \
 		CFLAGS='$(FUZZ_CFLAGS) -fsanitize=fuzzer-no-link'
 
-$(FUZZ_READERS:%=fuzz-%): fuzz-%: fuzz-library
+$(FUZZ_READERS:%=fuzz-%): fuzz-%: fuzz-objects
 	$(call SHOW,LD)clang $(ML_CPPFLAGS) $(ML_CFLAGS) $(FUZZ_CFLAGS) -fsanitize=fuzzer \
-		-DREADER='"$*"' -o $(FUZZ_DIR)/$* test/fuzz/reader.c $(FUZZ_DIR)/libmultilin.a $(ML_LIBS)
+		-DREADER='"$*"' -o $(FUZZ_DIR)/$* test/fuzz/reader.c $(FUZZ_OBJECTS) $(ML_LIBS)
 	@mkdir -p $(FUZZ_DIR)/corpus/$* && $(PYTHON) test/fuzz/seeds.py $* $(FUZZ_DIR)/corpus/$*
 	$(FUZZ_DIR)/$* -max_total_time=$(FUZZ_SECONDS) -timeout=10 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=$(FUZZ_DIR)/$*- $(FUZZ_DIR)/corpus/$*
