@@ -34,3 +34,32 @@ survives() {
     survives tensor-cat "$ROOT/test/fixtures/version1.csv" -f npz
     survives tensor-cat "$ROOT/test/fixtures/version1.csv" -f mat
 }
+
+@test "the bilinear programs survive each failed allocation" {
+    hammerstein-gen --samples 40 --noise 0.01 -o problem.csv
+    hammerstein-gen --samples 80 --noise 0.01 --record -o record.csv
+    bls-solve problem.csv --keep -o solved.csv
+    hammerstein-fit record.csv --degree 5 --lags 3 --delay 1 -o model.csv
+    survives hammerstein-gen --samples 40 --noise 0.01
+    survives tensor-gen bls --shape 20,3,2
+    for method in vpxn dgn newton als; do
+        survives bls-solve problem.csv --method "$method" --history
+    done
+    survives perturb-bound solved.csv --verify 2
+    survives tensor-diff solved.csv
+    survives hammerstein-fit record.csv --degree 3 --lags 2 --poles 1 --delay 1 --train 60
+    survives hammerstein-sim model.csv record.csv
+}
+
+@test "the CP programs survive each failed allocation" {
+    tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01 -o problem.csv
+    tensor-gen cpd --shape 5,4,3 --rank 2 --missing 0.1 -o gaps.csv
+    cpd-sgsd problem.csv --rank 2 --keep -o solved.csv
+    survives tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01
+    survives cpd-sgsd problem.csv --rank 2 --history
+    survives cpd-sgsd problem.csv --rank 2 --method jacobi --schur
+    survives cpd-sgsd gaps.csv --rank 2 --nonneg
+    survives cpd-rank problem.csv --max-rank 2
+    survives tensor-diff solved.csv
+    survives tensor-cat solved.csv --residual
+}

@@ -49,15 +49,15 @@ np.savez_compressed('packed', x.astype('i1'))"
 }
 
 # bats test_tags=unsanitized
-@test "under any limit on memory a program works or exits 4" {
-    seq 24 | tensor-cat --shape 2,3,4 -o cube.npy
-    outcomes=
+@test "under any limit on memory a solver works or exits 4" {
+    numpy "np.savez('cube', np.einsum('ir,jr,kr->ijk', *np.random.default_rng(6).normal(size=(3, 100, 3))))"
     for option in -v -d; do
-        for ((megabytes = 120; megabytes <= 720; megabytes += 25)); do
-            run bash -c "ulimit $option ${megabytes}000; timeout 20 tensor-cat cube.npy --threads 3"
+        outcomes=
+        for ((megabytes = 120; megabytes <= 900; megabytes += megabytes < 220 ? 6 : 60)); do
+            run bash -c "ulimit $option ${megabytes}000; timeout 20 cpd-sgsd -r 3 cube.npz --threads 3"
             [[ $status == [04] ]] || fail "exit $status under ulimit $option ${megabytes}000: $output"
             outcomes+=$status
         done
+        [[ $outcomes == 4*0 ]]
     done
-    [[ $outcomes == 4*0 ]]
 }

@@ -46,6 +46,19 @@ TABLE='# A: 2x2 / u,y / 1.5,-2 / 3,4000'
     warned "input:3: the empty row"
 }
 
+@test "fields and line ends that straddle the blocks in which text is read" {
+    numpy "
+random = np.random.default_rng(4)
+x = random.standard_normal((60000, 2)).round(6)
+labels = ['é' * n + '\"\r\n' for n in random.integers(0, 9, len(x))]
+rows = ['\"%s\"; %r ;%r\r\n' % (label.replace('\"', 2 * '\"'), *row) for label, row in zip(labels, x.tolist())]
+for encoding in 'utf-8', 'utf-16':
+    z = np.load(io.BytesIO(cat('-f', 'npz', data=''.join(rows).replace('.', ',').encode(encoding))))
+    assert np.array_equal(z['A'], x) and list(z['labels1']) == labels"
+    { seq 400000 && echo 1x; } | sed 's/$/\r/' >long.txt
+    assert_refused 3 "long.txt:400001: '1x'" tensor-cat long.txt
+}
+
 @test "encodings" {
     expected='# A: 1x2 / µm,€ / 1,2'
     for encoding in UTF-16 UTF-16LE UTF-16BE UTF-32; do
@@ -76,6 +89,8 @@ TABLE='# A: 2x2 / u,y / 1.5,-2 / 3,4000'
     reads '0,1\n0.5,1.5\n' "# A: 1x2 / '0,'1 / 0.5,1.5" --header yes
     reads '0,1\n0.5,1.5\n' '# A: 2x2 / 0,1 / 0.5,1.5' --header no
     refuses ',2\n3,4\n' "--header yes or --header no"
+    refuses ',240,250,260\n5,1,2,3\n2,1,2,3\n9,1,2,3\n' "--header yes or --header no"
+    refuses 'y\n1,5\n2,25\n' "--decimal comma"
 }
 
 @test "faults are refused with their line" {
