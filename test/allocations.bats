@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Every allocation is failed in turn. Under `make sanitize` this finds leaks on the error paths too.
 load helpers
+load reading
 
 setup_file() {
     cc -D_GNU_SOURCE -O1 -shared -fPIC -o "$BATS_FILE_TMPDIR/fail.so" \
@@ -20,7 +21,7 @@ survives() {
     printf 's,nm,value\na,250,1\na,260,2\nb,250,3\nb,260,4\n' >long.csv
     printf '1 1 1 1.5\n2 2 2 3\n' >cells.tns
     printf 'ktensor\n2\n1 1\n1\n3\nmatrix\n2\n1 1\n1\nmatrix\n2\n1 1\n2\n' >model.txt
-    "$PYTHON" -c 'import numpy; numpy.savez_compressed("packed", A=[[1, 2]], t=["a"])'
+    numpy "np.savez_compressed('packed', A=[[1, 2]], t=['a'])"
     for file in table.csv long.csv cells.tns model.txt packed.npz "$ROOT"/test/fixtures/version1.*; do
         survives tensor-cat "$file"
     done
@@ -52,14 +53,14 @@ survives() {
 }
 
 @test "the CP programs survive each failed allocation" {
-    tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01 -o problem.csv
-    tensor-gen cpd --shape 5,4,3 --rank 2 --missing 0.1 -o gaps.csv
-    cpd-sgsd problem.csv --rank 2 --keep -o solved.csv
-    survives tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01
-    survives cpd-sgsd problem.csv --rank 2 --history
-    survives cpd-sgsd problem.csv --rank 2 --method jacobi --schur
-    survives cpd-sgsd gaps.csv --rank 2 --nonneg
-    survives cpd-rank problem.csv --max-rank 2
-    survives tensor-diff solved.csv
+    numpy "random = np.random.default_rng(7)
+x = np.einsum('ir,jr,kr->ijk', *random.random((3, 5, 2))) + 1e-3 * random.random((5, 5, 5))
+np.save('problem', x); x[1, 2, 3] = np.nan; np.save('gaps', x)"
+    cpd-sgsd problem.npy --rank 2 --keep -o solved.csv
+    survives cpd-sgsd problem.npy --rank 2 --history
+    survives cpd-sgsd problem.npy --rank 2 --method jacobi --schur
+    survives cpd-sgsd gaps.npy --rank 2 --nonneg
+    survives cpd-rank problem.npy --max-rank 2
+    survives tensor-diff solved.csv solved.csv
     survives tensor-cat solved.csv --residual
 }
