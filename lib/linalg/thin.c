@@ -19,18 +19,35 @@ typedef struct {
     ml_lookahead *ahead;
 } operands;
 
-/* Asks for up to so many cache lines, without waiting for them. */
-ML_INLINE void fetch(ml_lookahead *ahead, size_t lines)
+ml_lookahead ml_look_at(gsl_matrix next)
 {
-    if (ahead->rest.size1 == 0)
-        return;
-    const double *row = ahead->rest.data;
-    size_t column = ahead->column, end = ml_min(column + lines * ML_LANES, ahead->rest.size2);
-    for (; column < end; column += ML_LANES)
-        __builtin_prefetch(row + column, 0, 2);
-    ahead->column = column < ahead->rest.size2 ? column : 0;
-    if (column >= ahead->rest.size2 && --ahead->rest.size1 > 0)
-        ahead->rest.data += ahead->rest.tda;
+    if (next.size1 > 0 && next.tda == next.size2)
+        next = ml_as_matrix(next.data, 1, next.size1 * next.size2);
+    size_t across = ml_padded(next.size2) / ML_LANES;
+    if (across >= next.size1)
+        return (ml_lookahead){next.data, next.size1, across, 0, ML_LANES, next.tda};
+    return (ml_lookahead){next.data, across, next.size1, 0, next.tda, ML_LANES};
+}
+
+typedef struct {
+    const double *line;
+    size_t step;
+} stream;
+
+/* Hands out the next `count` lines, or fewer at a shorter step. With none left, it stays on `idle`. */
+ML_INLINE stream take_lines(ml_lookahead *ahead, size_t count, const double *idle)
+{
+    if (ahead->runs == 0)
+        return (stream){idle, 0};
+    stream lines = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};
+    size_t left = ahead->length - ahead->done;
+    ahead->done += count;
+    if (left <= count) {
+        lines.step = lines.step * left / count;
+        ahead->done = 0;
+        ahead->run += --ahead->runs ? ahead->run_step : 0;
+    }
+    return lines;
 }
 
 #define KERNEL(name) name##_portable
@@ -84,13 +101,13 @@ void ml_thin_product_on(size_t lanes, CBLAS_TRANSPOSE_t op, const gsl_matrix *A,
     switch (lanes) {
 #ifdef __x86_64__
     case 8:
-        product_avx512(&o);
+        product_avx512(o);
         break;
     case 4:
-        product_avx2(&o);
+        product_avx2(o);
         break;
 #endif
     default:
-        product_portable(&o);
+        product_portable(o);
     }
 }

@@ -24,18 +24,14 @@ static inline gsl_matrix ml_as_padded(const double *data, size_t rows, size_t co
     return (gsl_matrix){rows, columns, ml_padded(columns), (double *)data, NULL, 0};
 }
 
-/* What is left to fetch of a matrix. Zero fetches nothing. */
+/* The cache lines still to fetch: `runs` runs of `length` lines. Zero fetches nothing. */
 typedef struct {
-    gsl_matrix rest;
-    size_t column;
+    const double *run;
+    size_t runs, length, done;  /* done: lines of the present run */
+    size_t line_step, run_step; /* in doubles */
 } ml_lookahead;
 
-static inline ml_lookahead ml_look_at(gsl_matrix next)
-{
-    if (next.tda == next.size2)
-        next = ml_as_matrix(next.data, 1, next.size1 * next.size2);
-    return (ml_lookahead){next, 0};
-}
+ml_lookahead ml_look_at(gsl_matrix next);
 
 typedef enum { ML_THIN_SET, ML_THIN_ADD } ml_thin_update;
 

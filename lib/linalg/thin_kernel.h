@@ -9,31 +9,29 @@ typedef double KERNEL(vector)
 TARGET ML_INLINE void KERNEL(block)(const operands *o, size_t i, size_t j, size_t rows,
                                     size_t vectors)
 {
+    double *c = o->C + i * o->c_down + j;
     KERNEL(vector) sum[ROWS][3];
 #pragma GCC unroll 24
     for (size_t k = 0; k < rows * vectors; k++)
         sum[k / vectors][k % vectors] = (KERNEL(vector)){0};
+    if (o->add) {
+#pragma GCC unroll 24
+        for (size_t k = 0; k < rows * vectors; k++)
+            sum[k / vectors][k % vectors] = ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors];
+    }
 
     const double *a = o->A + i * o->a_down, *b = o->B + j;
-    size_t a_down = o->a_down, a_across = o->a_across, b_down = o->b_down;
-    for (size_t first = 0; first < o->depth; first += ML_LANES) {
-        size_t steps = ml_min(ML_LANES, o->depth - first);
-        fetch(o->ahead, steps * rows / ML_LANES);
-        for (size_t p = 0; p < steps; p++, a += a_across, b += b_down)
+    stream next = take_lines(o->ahead, o->depth, b);
+    for (size_t p = 0; p < o->depth; p++, a += o->a_across, b += o->b_down) {
+        __builtin_prefetch(next.line + p * next.step, 0, 2);
 #pragma GCC unroll 24
-            for (size_t k = 0; k < rows * vectors; k++)
-                sum[k / vectors][k % vectors] +=
-                    a[k / vectors * a_down] * ((const KERNEL(vector) *)b)[k % vectors];
+        for (size_t k = 0; k < rows * vectors; k++)
+            sum[k / vectors][k % vectors] +=
+                a[k / vectors * o->a_down] * ((const KERNEL(vector) *)b)[k % vectors];
     }
 #pragma GCC unroll 24
-    for (size_t k = 0; k < rows * vectors; k++) {
-        KERNEL(vector) *c =
-            (KERNEL(vector) *)(o->C + (i + k / vectors) * o->c_down + j) + k % vectors;
-        if (o->add)
-            *c += sum[k / vectors][k % vectors];
-        else
-            *c = sum[k / vectors][k % vectors];
-    }
+    for (size_t k = 0; k < rows * vectors; k++)
+        ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors] = sum[k / vectors][k % vectors];
 }
 
 TARGET ML_INLINE void KERNEL(strip)(const operands *o, size_t j, size_t vectors)
@@ -49,8 +47,9 @@ TARGET ML_INLINE void KERNEL(strip)(const operands *o, size_t j, size_t vectors)
         KERNEL(block)(o, i, j, 1, vectors);
 }
 
-TARGET static void KERNEL(product)(const operands *o)
+TARGET static void KERNEL(product)(operands own)
 {
+    const operands *o = &own; /* a copy, which the stores to C cannot alias */
     size_t left = (o->columns + LANES - 1) / LANES;
     for (size_t j = 0, vectors = 0; left > 0; j += vectors * LANES, left -= vectors) {
         vectors = left == 4 ? 2 : ml_min(left, 3);
