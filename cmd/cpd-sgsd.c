@@ -3,6 +3,7 @@
 
 #include "cli/cli.h"
 #include "cli/model.h"
+#include "cpd-sgsd/input.h"
 #include "cpd/diagnostics.h"
 #include "tensor/kruskal.h"
 
@@ -108,16 +109,6 @@ static unsigned mode_set(const char *option, cli_counts modes)
     return set;
 }
 
-static void read_start(void)
-{
-    for (size_t n = 0; n < ML_MAX_ORDER; n++) {
-        const char *name = cli_format("U%zu_init", n + 1);
-        if (!cli_find(name) && options.fixed & ml_mode(n))
-            name = cli_format("U%zu", n + 1);
-        options.start[n] = cli_find(name) ? cli_matrix(name) : NULL;
-    }
-}
-
 static void put_scores(const ml_cp_model *model)
 {
     ml_modes free = ml_all_modes(model->order) & ~options.fixed;
@@ -163,11 +154,9 @@ int main(int argc, char **argv)
     options.nonnegative = mode_set("nonneg", nonnegative);
     options.fixed = mode_set("fix", fixed);
     options.pencil = mode_set("pencil", pencil);
-    cli_read("A");
-    const ml_tensor *A = cli_only_tensor("A", 3, ML_MAX_ORDER);
+    const ml_tensor *A = read_problem(&options);
     if (cli_given("nonneg") && nonnegative.count == 0)
         options.nonnegative = ml_all_modes(A->order);
-    read_start();
 
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));

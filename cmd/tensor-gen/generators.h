@@ -6,4 +6,14 @@
 
 void generate_bls(cli_counts shape, double noise, bool normal_vectors);
 
+typedef struct {
+    size_t rank;
+    cli_texts singular_values;
+    cli_counts near_ones;
+    double congruence, missing;
+    bool symmetric;
+} cpd_settings;
+
+void generate_cpd(cli_counts shape, double noise, const cpd_settings *settings);
+
 #endif

@@ -58,6 +58,18 @@ static void sweep(ml_work *work, const ml_cp_problem *problem, ml_kruskal *model
     ml_kruskal_balance(model, ml_free_modes(problem));
 }
 
+/* ALS follows diverging terms so slowly that it would run to any limit. Now and then, from this
+ * sweep on, a second-order method looks ahead on a copy. */
+enum { FIRST_LOOK = 250 };
+
+static bool leads_to_divergence(ml_work *work, const ml_cp_problem *problem, const ml_kruskal *model)
+{
+    if (ml_excess(&problem->A, model) < 3)
+        return false;
+    ml_cp_control control = {.max_iterations = 100, .tolerance = 1e-12, .near = true, .stage = "look ahead"};
+    return ml_cp_lm(work, problem, &control, ml_kruskal_copy(work, model)).stop == ML_DEGENERATE;
+}
+
 ml_cp_outcome ml_cp_als(ml_work *work, const ml_cp_problem *problem, const ml_cp_control *control,
                         ml_kruskal *model)
 {
@@ -68,7 +80,7 @@ ml_cp_outcome ml_cp_als(ml_work *work, const ml_cp_problem *problem, const ml_cp
         return outcome;
 
     const ml_data *A = &problem->A;
-    ml_divergence watch = {.spells = control->diverging ? ML_SPELLS : 0};
+    size_t next_look = FIRST_LOOK;
     ml_kruskal_balance(model, ml_free_modes(problem));
     outcome.f = ml_residual(work, A, model, 0, NULL);
     ml_trace_add(control->trace, sqrt(outcome.f));
@@ -84,8 +96,9 @@ ml_cp_outcome ml_cp_als(ml_work *work, const ml_cp_problem *problem, const ml_cp
         if (gsl_blas_dnrm2(&change->all) <= control->tolerance ||
             sqrt(outcome.f) <= 4 * DBL_EPSILON * A->norm)
             outcome.stop = ML_CONVERGED;
-        else if (ml_diverges(&watch, A, model, outcome.f, false))
+        else if (outcome.iterations == next_look && leads_to_divergence(work, problem, model))
             outcome.stop = ML_DEGENERATE;
+        next_look *= outcome.iterations == next_look ? 2 : 1;
     }
     ml_release(work, mark);
     return outcome;

@@ -50,6 +50,20 @@ void ml_prepare_whole(ml_work *work, const ml_cp_setting *setting, ml_attempt *a
         attempt->trace = ml_trace_new(work, 2 * control_of(o, refiner_of(o), NULL).max_iterations);
 }
 
+/* Symmetry in the data can put an algebraic start exactly on a saddle point. A random move, far
+ * smaller than the start's own error, takes it off. */
+static void jitter(ml_work *work, const ml_data *core, size_t index, ml_kruskal *model)
+{
+    double error = sqrt(ml_residual(work, core, model, 0, NULL)) / core->norm;
+    gsl_rng *random = ml_random(work, "jitter", index);
+    if (ml_failed(work) || !isfinite(error))
+        return;
+    ml_kruskal_balance(model, ml_all_modes(model->order));
+    double size = 1e-2 * error / fmax(1, ml_excess(core, model)) / sqrt((double)model->all.size);
+    for (size_t k = 0; k < model->all.size; k++)
+        model->all.data[k] += gsl_ran_gaussian_ziggurat(random, size);
+}
+
 ml_algebraic_record ml_attempt_core(ml_work *work, const ml_cp_setting *setting,
                                     ml_attempt *attempt)
 {
@@ -62,6 +76,8 @@ ml_algebraic_record ml_attempt_core(ml_work *work, const ml_cp_setting *setting,
         ml_random_start(work, &core, NULL, attempt->index, attempt->small);
 
     ml_cp_refiner *refiner = refiner_of(o);
+    if (refiner && attempt->algebraic)
+        jitter(work, &core.A, attempt->index, attempt->small);
     if (refiner && ml_core_pays(setting)) {
         ml_cp_control control = control_of(o, refiner, "core");
         control.near = attempt->algebraic;
@@ -116,6 +132,6 @@ void ml_attempt_whole(ml_work *work, const ml_cp_setting *setting, ml_attempt *a
     }
     if (alternates(o) && o->refine == ML_REFINE_LM && !ml_failed(work))
         ml_attempt_finish(work, setting, attempt);
-    if (!ml_failed(work) && ml_excess(&whole->A, attempt->model) > ML_HOPELESS_EXCESS)
+    if (!ml_failed(work) && ml_has_diverged(&whole->A, attempt->model, attempt->outcome.f))
         attempt->outcome.stop = ML_DEGENERATE;
 }

@@ -61,6 +61,18 @@ static gsl_matrix *eigenvalues(ml_work *work, const ml_kruskal *unit, const gsl_
     return D;
 }
 
+/* The Schur form is all that a similarity minimizes, so its factors can fit badly. */
+static void doubt_poor_similarity(ml_work *work, ml_cpd_result *result)
+{
+    if (result->stop != ML_CONVERGED || result->rel_error < 0.25)
+        return;
+    ml_warn(work,
+            "the slices have no common real eigenvectors (rel_error %.2g): they do not commute, or "
+            "have complex or defective eigenvalues; try without --similarity",
+            result->rel_error);
+    result->stop = ML_STALLED;
+}
+
 static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_options *o,
                    const ml_cp_fit *fit, ml_cpd_result *result)
 {
@@ -75,9 +87,7 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     if (!isfinite(gsl_blas_dasum(weights) + gsl_blas_dasum(&unit->all)))
         ml_fail(work, ML_ERROR_INPUT, "the weights overflow double precision; rescale the data");
 
-    result->model = (ml_cp_model){unit->order, unit->rank, weights, {0}};
-    for (size_t n = 0; n < unit->order; n++)
-        result->model.U[n] = &unit->U[n];
+    result->model = ml_kruskal_view(unit, weights);
     result->method = method_name(work, o, &fit->best);
     result->iterations = fit->best.outcome.iterations;
     result->starts = fit->starts;
@@ -85,8 +95,10 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     result->rel_error = A->norm > 0 ? sqrt(fit->best.outcome.f) / A->norm : 0;
     result->core_consistency = ml_core_consistency(work, A, fit->best.model);
     result->min_congruence = ml_least_congruent(unit).congruence;
-    if (o->similarity)
+    if (o->similarity) {
         result->eigenvalues = eigenvalues(work, unit, weights);
+        doubt_poor_similarity(work, result);
+    }
     if (o->history)
         result->history = ml_trace_table(work, fit->best.trace, A->norm > 0 ? 1 / A->norm : 0);
     report_sgsd(work, o, &fit->first, A->scale, result);

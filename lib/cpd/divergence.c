@@ -1,6 +1,10 @@
 #include "cpd/divergence.h"
 
+#include <float.h>
 #include <math.h>
+
+/* Terms this much larger than the data are no description of them. */
+#define GREAT_EXCESS 100
 
 double ml_excess(const ml_data *A, const ml_kruskal *model)
 {
@@ -8,6 +12,13 @@ double ml_excess(const ml_data *A, const ml_kruskal *model)
     for (size_t r = 0; r < model->rank; r++)
         norm = hypot(norm, ml_kruskal_weight(model, r));
     return norm / A->norm * sqrt(1 - (double)A->missing / (double)A->cells);
+}
+
+bool ml_has_diverged(const ml_data *A, const ml_kruskal *model, double f)
+{
+    double excess = ml_excess(A, model);
+    bool exact = sqrt(f) <= 10 * DBL_EPSILON * excess * A->norm;
+    return excess > (exact ? GREAT_EXCESS * GREAT_EXCESS : GREAT_EXCESS);
 }
 
 bool ml_diverges(ml_divergence *watch, const ml_data *A, const ml_kruskal *model, double f,
@@ -27,5 +38,5 @@ bool ml_diverges(ml_divergence *watch, const ml_data *A, const ml_kruskal *model
     double rest = (watch->error - error) / (pow(excess / watch->excess, 2) - 1);
     *watch = (ml_divergence){excess, error, watch->spells + 1};
     return watch->spells >= ML_SPELLS && excess > 3 &&
-           (rest < 5e-7 + (roughly ? 3e-4 * error : 0) || excess > 1e3);
+           (rest < 5e-7 + (roughly ? 3e-4 * error : 0) || excess > GREAT_EXCESS);
 }

@@ -9,8 +9,9 @@
  * unless terms cancel or hide in the missing cells. */
 double ml_excess(const ml_data *A, const ml_kruskal *model);
 
-/* Beyond this excess, terms cancel so many digits that the fit means nothing. */
-#define ML_HOPELESS_EXCESS 1e5
+/* Whether the terms already cancel so many digits that they mean nothing, with f = |A - model|^2.
+ * An iteration can come to rest there only because it has run out of precision. */
+bool ml_has_diverged(const ml_data *A, const ml_kruskal *model, double f);
 
 /* So many spells of growth in a row are no accident. */
 enum { ML_SPELLS = 3 };

@@ -63,8 +63,20 @@ size_t ml_factors_from_evd(ml_work *work, const ml_tensor *V, gsl_rng *random, g
     if (ml_failed(work))
         return 0;
 
+    /* A defective pencil has too few eigenvectors. One next to it has enough, and if they are real
+     * they show the terms diverging. */
+    enum { MOST_NUDGES = 16 };
     gsl_matrix_set_identity(U2);
-    ml_least_squares(work, chosen.Y, U2, U1);
+    bool defective = ml_least_squares(work, chosen.Y, U2, U1) < U1->size1;
+    for (size_t k = 0; defective && k < MOST_NUDGES && !ml_failed(work); k++) {
+        double size = 1e-10 * ml_frobenius(second);
+        for (size_t i = 0; i < second->size1 * second->size2; i++)
+            second->data[i] += gsl_ran_gaussian_ziggurat(random, size);
+        chosen = from_pencil(work, V, first, second);
+        defective = ml_least_squares(work, chosen.Y, U2, U1) < U1->size1 || chosen.complex_pairs;
+    }
+    if (ml_failed(work))
+        return 0;
     gsl_matrix_memcpy(U2, chosen.U2);
     ml_release(work, mark);
     return chosen.complex_pairs;

@@ -122,5 +122,6 @@ double ml_gramian_model_squares(const ml_gramian *H)
 double ml_gramian_effort(const ml_gramian *H)
 {
     size_t listed = H->mask ? H->mask->cells + H->mask->order * H->mask->fibres : 0;
-    return 4 * (double)H->model->rank * (double)(H->model->all.size + 4 * listed);
+    double calls = 1e4 * (double)H->model->order; /* what small products cost whatever their size */
+    return calls + 6 * (double)H->model->rank * (double)(H->model->all.size + 4 * listed);
 }

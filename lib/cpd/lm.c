@@ -9,27 +9,34 @@
 
 /* The damping, relative to the largest diagonal entry of J' J. */
 #define LEAST_DAMPING 1e-15
+#define VALLEY_DAMPING 1e-3
 #define MOST_DAMPING 1e10
 
-/* A scout that is not done after so many iterations settles for this tolerance. */
+/* Of the linear solve for a step. */
+#define ACCURACY 1e-2
+
+/* A scout that is not done after a few iterations settles for a rough tolerance, and in the end
+ * for wherever it has got to. */
 #define QUICK_ITERATIONS 6
+#define SCOUT_ITERATIONS 100
 #define SCOUT_TOLERANCE 1e-7
 
 typedef struct {
     const ml_cp_problem *problem;
-    ml_kruskal *model, *descent, *trial, *trial_descent, *step;
+    ml_kruskal *model, *descent, *step, *saved_model, *saved_descent;
     ml_gramian *H;
     ml_step_solver solver;
     double damping, growth;
     ml_cp_outcome outcome;
 } state;
 
-/* Balancing keeps the damping fair to all modes. */
-static double evaluate(ml_work *work, state *s, ml_kruskal *model, ml_kruskal *descent)
+/* Returns f at the model, and sets the descent direction and J' J there. Balancing keeps the damping fair to all modes. */
+static double evaluate(ml_work *work, state *s)
 {
-    ml_kruskal_balance(model, ml_free_modes(s->problem));
-    s->outcome.effort += ml_pass_effort(&s->problem->A, model->rank);
-    return ml_residual(work, &s->problem->A, model, ml_free_modes(s->problem), descent);
+    ml_kruskal_balance(s->model, ml_free_modes(s->problem));
+    ml_gramian_update(s->H);
+    s->outcome.effort += ml_pass_effort(&s->problem->A, s->model->rank);
+    return ml_residual(work, &s->problem->A, s->model, ml_free_modes(s->problem), s->descent);
 }
 
 /* What rounding alone can change in f. */
@@ -40,28 +47,52 @@ static double noise_in_f(const state *s)
     return rounding * (2 * rounding + sqrt(s->outcome.f));
 }
 
+/* Moves the model by the step, and returns the new f. */
+static double move(ml_work *work, state *s)
+{
+    gsl_blas_daxpy(1, &s->step->all, &s->model->all);
+    return evaluate(work, s);
+}
+
+/* Swamps and diverging terms are narrow, curved valleys, and a long straight step runs up the side
+ * of one. Rather than shorten it, go back down with steps so damped that they move only across the
+ * valley. */
+static double return_to_valley(ml_work *work, state *s, double f, double target)
+{
+    enum { MOST_CORRECTIONS = 3, STIFFER = 100 };
+    double before = INFINITY;
+    for (size_t k = 0; k < MOST_CORRECTIONS && f > target && f - target < (before - target) / 4; k++) {
+        before = f;
+        double mu = STIFFER * s->damping * ml_gramian_scale(s->H);
+        if (ml_solve_step(&s->solver, s->descent, mu, ACCURACY, s->step) < (f - target) / 2)
+            break;
+        f = move(work, s);
+    }
+    return f;
+}
+
 /* Takes the step if it lowers f, and adapts the damping to how well the decrease was predicted
  * (Nielsen, IMM-REP-1999-05, with a faster fall). */
 static bool try_step(ml_work *work, state *s, double predicted)
 {
-    double gain = -1, f = s->outcome.f;
-    if (predicted > 0) {
-        gsl_blas_dcopy(&s->model->all, &s->trial->all);
-        gsl_blas_daxpy(1, &s->step->all, &s->trial->all);
-        f = evaluate(work, s, s->trial, s->trial_descent);
-        gain = (s->outcome.f - f) / predicted;
-    }
-    if (!(gain > 0)) {
+    gsl_blas_dcopy(&s->model->all, &s->saved_model->all);
+    gsl_blas_dcopy(&s->descent->all, &s->saved_descent->all);
+    double f = predicted > 0 ? move(work, s) : INFINITY;
+    if (isfinite(f) && s->damping < VALLEY_DAMPING)
+        f = return_to_valley(work, s, f, s->outcome.f - predicted / 2);
+
+    if (!(f < s->outcome.f)) {
+        gsl_blas_dcopy(&s->saved_model->all, &s->model->all);
+        gsl_blas_dcopy(&s->saved_descent->all, &s->descent->all);
+        ml_gramian_update(s->H);
         s->damping *= s->growth;
         s->growth *= 2;
         return false;
     }
+    double gain = (s->outcome.f - f) / predicted;
     s->damping = fmax(LEAST_DAMPING, s->damping * fmax(0.1, 1 - pow(2 * gain - 1, 3)));
     s->growth = 2;
     s->outcome.f = f;
-    gsl_blas_dcopy(&s->trial->all, &s->model->all);
-    gsl_blas_dcopy(&s->trial_descent->all, &s->descent->all);
-    ml_gramian_update(s->H);
     return true;
 }
 
@@ -71,14 +102,14 @@ static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
     ml_divergence watch = {.spells = control->diverging ? ML_SPELLS : 0};
     while (!ml_failed(work)) {
         double mu = s->damping * ml_gramian_scale(s->H);
-        double predicted = ml_solve_step(&s->solver, s->descent, mu, 1e-2, s->step);
+        double predicted = ml_solve_step(&s->solver, s->descent, mu, ACCURACY, s->step);
         s->outcome.rough = false;
         if (fabs(predicted) <= control->tolerance * s->outcome.f + noise_in_f(s))
             return ML_CONVERGED;
         s->outcome.rough = control->scouting && s->outcome.iterations >= QUICK_ITERATIONS;
         if (s->outcome.rough && fabs(predicted) <= SCOUT_TOLERANCE * s->outcome.f)
             return ML_CONVERGED;
-        if (s->outcome.iterations == control->max_iterations)
+        if (s->outcome.iterations == control->max_iterations || (s->outcome.rough && s->outcome.iterations == SCOUT_ITERATIONS))
             return ML_MAX_ITERATIONS;
         if (s->damping > MOST_DAMPING)
             return ML_STALLED;
@@ -99,15 +130,15 @@ ml_cp_outcome ml_cp_lm(ml_work *work, const ml_cp_problem *problem, const ml_cp_
     state s = {.problem = problem,
                .model = model,
                .descent = ml_kruskal_like(work, model),
-               .trial = ml_kruskal_like(work, model),
-               .trial_descent = ml_kruskal_like(work, model),
+               .saved_model = ml_kruskal_like(work, model),
+               .saved_descent = ml_kruskal_like(work, model),
                .step = ml_kruskal_like(work, model),
+               .H = ml_gramian_new(work, model, problem->mask),
                .growth = 2};
+    s.solver = ml_step_solver_new(work, problem, s.H);
     if (ml_failed(work))
         return s.outcome;
-    s.outcome.f = evaluate(work, &s, model, s.descent);
-    s.H = ml_gramian_new(work, model, problem->mask);
-    s.solver = ml_step_solver_new(work, problem, s.H);
+    s.outcome.f = evaluate(work, &s);
 
     /* Damping in proportion to f fades on exact data, where convergence is then quadratic. */
     double misfit = fmin(1, s.outcome.f / (problem->A.norm * problem->A.norm));

@@ -1,10 +1,11 @@
 /* Where the noise is white, the rank is the last one whose term gains more than a term fitted to
  * noise could. Real residuals have structure and every term gains that much; the choice is then
- * the sharpest elbow of the error among the models that look sound. */
+ * a sharp elbow of the error or, failing that, the last model that looks sound. */
 #include "cpd/rank.h"
 
 #include <float.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "cpd/assess.h"
@@ -17,6 +18,8 @@ enum { USUAL_LIMIT = 12 };
 
 /* Bro and Kiers call a core consistency near 50 % problematic. */
 #define SOUND_CONSISTENCY 50
+#define SOUND_CONGRUENCE (-0.85)
+#define SHARP_ELBOW 4
 
 typedef struct {
     double f, consistency, congruence;
@@ -34,7 +37,8 @@ static trial try_rank(ml_work *work, const ml_cp_problem *problem, size_t rank, 
     ml_mark mark = ml_work_mark(work);
     ml_cpd_options options = ml_cpd_defaults();
     options.starts = roughly ? 1 : 0;
-    options.tolerance = roughly ? 1e-6 : 0;
+    options.tolerance = roughly ? 1e-6 : 1e-9;
+    options.max_iterations = 200;
     ml_cp_fit fit = ml_cp_fit_rank(work, problem, &options, rank);
     if (ml_failed(work))
         return (trial){0};
@@ -73,16 +77,25 @@ static bool is_significant(const trials *t, size_t rank)
     return significance(t, rank) > 1.25;
 }
 
+/* Where a mode is too short for the core consistency, the last rank that has one stands in. */
 static bool is_sound(const trials *t, size_t rank)
 {
-    return t->at[rank].stop != ML_DEGENERATE && !(t->at[rank].consistency < SOUND_CONSISTENCY);
+    size_t known = rank;
+    while (known > 1 && isnan(t->at[known].consistency))
+        known--;
+    return t->at[rank].stop != ML_DEGENERATE && t->at[rank].congruence > SOUND_CONGRUENCE &&
+           !(t->at[known].consistency < SOUND_CONSISTENCY);
+}
+
+static double fall(const trials *t, size_t rank)
+{
+    return log(t->at[rank - 1].f / t->at[rank].f);
 }
 
 /* How much more the error falls, in proportion, on reaching this rank than on leaving it. */
 static double elbow(const trials *t, size_t rank)
 {
-    return log(t->at[rank - 1].f / t->at[rank].f) /
-           fmax(DBL_EPSILON, log(t->at[rank].f / t->at[rank + 1].f));
+    return fall(t, rank) / fmax(DBL_EPSILON, fall(t, rank + 1));
 }
 
 static size_t last_significant(const trials *t)
@@ -93,75 +106,83 @@ static size_t last_significant(const trials *t)
     return rank;
 }
 
-static ml_rank_choice at_noise_floor(const trials *t, size_t rank)
+ML_PRINTF(2) static ml_rank_choice chosen(size_t rank, const char *reason, ...)
 {
     ml_rank_choice choice = {.rank = rank};
-    snprintf(
-        choice.reason, sizeof choice.reason,
-        "term %zu stands clear of the noise, and term %zu gains no more than fitting noise would "
-        "(rel_error %.3g to %.3g)",
-        rank, rank + 1, error_of(t, rank), error_of(t, rank + 1));
+    va_list arguments;
+    va_start(arguments, reason);
+    vsnprintf(choice.reason, sizeof choice.reason, reason, arguments);
+    va_end(arguments);
     return choice;
 }
 
-static ml_rank_choice at_elbow(const trials *t)
+static ml_rank_choice at_noise_floor(const trials *t, size_t rank)
 {
-    ml_rank_choice choice = {.rank = 1};
-    for (size_t rank = 2; rank < t->top; rank++)
-        if (is_sound(t, rank) && is_significant(t, rank) && elbow(t, rank) > elbow(t, choice.rank))
-            choice.rank = rank;
-    bool open_ended = is_sound(t, t->top) && is_significant(t, t->top) &&
-                      (t->top == 1 || elbow(t, choice.rank) < 2);
-    if (open_ended) {
-        choice.rank = t->top;
-        snprintf(
-            choice.reason, sizeof choice.reason,
-            "the error still falls steadily at rank %zu, the highest tried, so the true rank may "
-            "be higher; try cpd-rank --max-rank %zu",
-            t->top, 2 * t->top);
-    } else {
-        snprintf(
-            choice.reason, sizeof choice.reason,
-            "the error levels off most sharply after rank %zu (rel_error %.3g, %.3g, %.3g) among "
-            "the models that are consistent and not degenerate; the residual is not plain "
-            "noise, so this is a judgement",
-            choice.rank, error_of(t, choice.rank - 1), error_of(t, choice.rank),
-            error_of(t, choice.rank + 1));
+    return chosen(rank,
+             "term %zu stands clear of the noise, and term %zu gains no more than fitting noise would "
+             "(rel_error %.3g to %.3g)",
+             rank, rank + 1, error_of(t, rank), error_of(t, rank + 1));
+}
+
+/* The sound rank with the sharpest elbow, or 0 if none is sharp. The first term also takes up the
+ * mean level of the data, so its elbow counts for less. */
+static size_t sharpest_elbow(const trials *t)
+{
+    size_t best = 0;
+    double sharpest = SHARP_ELBOW;
+    for (size_t rank = 1; rank < t->top; rank++) {
+        double sharpness = elbow(t, rank) / (rank == 1 ? 3 : 1);
+        if (is_sound(t, rank) && is_significant(t, rank) && sharpness > sharpest) {
+            sharpest = sharpness;
+            best = rank;
+        }
     }
-    return choice;
+    return best;
+}
+
+static ml_rank_choice by_judgement(const trials *t)
+{
+    size_t rank = sharpest_elbow(t);
+    if (rank > 0)
+        return chosen(rank,
+                      "the error levels off sharply after rank %zu (rel_error %.3g, %.3g, %.3g), though "
+                      "the residual is not plain noise",
+                      rank, error_of(t, rank - 1), error_of(t, rank), error_of(t, rank + 1));
+    for (rank = 1; rank < t->top && is_sound(t, rank + 1) && is_significant(t, rank + 1);)
+        rank++;
+    if (rank == t->top)
+        return chosen(rank,
+                      "the error still falls at rank %zu, the highest tried, so the true rank may be "
+                      "higher; try cpd-rank --max-rank %zu",
+                      rank, 2 * rank);
+    return chosen(rank,
+                  "the error never levels off sharply, so this is a judgement: rank %zu is the last "
+                  "before a model that %s",
+                  rank,
+                  is_sound(t, rank + 1) ? "gains no more than fitting noise would"
+                                        : "has cancelling terms or a low core consistency");
 }
 
 static ml_rank_choice decide(const trials *t)
 {
-    ml_rank_choice choice = {0};
-    while (choice.rank <= t->top && !is_exact(t, choice.rank))
-        choice.rank++;
-    if (choice.rank == 0) {
-        snprintf(choice.reason, sizeof choice.reason,
-                 "no rank is supported: the tensor is all zeros");
-        return choice;
-    }
-    size_t last = last_significant(t);
-    /* A model with as many parameters as cells fits noise exactly too. */
-    bool saturated = ml_degrees_of_freedom(&t->problem->A, choice.rank) <= 0;
-    if (choice.rank <= t->top && (!saturated || t->problem->A.cells <= 8)) {
-        snprintf(choice.reason, sizeof choice.reason,
-                 "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
-                 choice.rank, error_of(t, choice.rank));
-        return choice;
-    }
-    if (last == 0) {
-        choice.rank = 0;
-        snprintf(
-            choice.reason, sizeof choice.reason,
-            "no rank is supported: no term gains more than fitting noise would (rank 1 explains "
-            "%.3g %%)",
-            100 * (1 - pow(error_of(t, 1), 2)));
-        return choice;
-    }
+    size_t exact = 0, last = last_significant(t);
+    while (exact <= t->top && !is_exact(t, exact))
+        exact++;
+    if (exact == 0)
+        return chosen(0, "no rank is supported: the tensor is all zeros");
+    /* A model with as many parameters as cells fits noise exactly too, so it is the last resort. */
+    bool saturated = ml_degrees_of_freedom(&t->problem->A, exact) <= 0;
+    if (exact <= t->top && !saturated)
+        return chosen(exact, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
+                      exact, error_of(t, exact));
+    if (last == 0 && exact <= t->top)
+        return chosen(exact, "the tensor is too small to tell signal from noise; rank %zu is the lowest that fits it exactly", exact);
+    if (last == 0)
+        return chosen(0, "no rank is supported: no term gains more than fitting noise would (rank 1 explains %.3g %%)",
+                      100 * (1 - pow(error_of(t, 1), 2)));
     if (last < t->top && t->at[last].stop != ML_DEGENERATE && elbow(t, last) > 2)
         return at_noise_floor(t, last);
-    return at_elbow(t);
+    return by_judgement(t);
 }
 
 /* The place of the last wide gap in the multilinear singular values, or 1. No factor can have more
@@ -207,6 +228,12 @@ static bool undecided(const trials *t, size_t hint)
     if (top < hint + 2)
         return true;
     if (!is_significant(t, top) && !is_significant(t, top - 1))
+        return false;
+    /* Two unsound models in a row, whose gains are small beside an earlier one. */
+    bool dwindling = false;
+    for (size_t rank = 1; rank + 1 < top; rank++)
+        dwindling |= fall(t, rank) > 4 * fmax(fall(t, top - 1), fall(t, top));
+    if (dwindling && !is_sound(t, top) && !is_sound(t, top - 1))
         return false;
     return top < ml_max(USUAL_LIMIT, hint + 4);
 }

@@ -8,6 +8,23 @@ static gsl_vector entry(const ml_schur *s, size_t i, size_t j)
     return ml_as_vector(ml_schur_at(s, i, j), s->K);
 }
 
+/* Proportional diagonals break condition (iii). If the equations still hold, the factors are just
+ * not unique. If not, there is no decomposition, only a limit of diverging ones (Example 2), and
+ * moving one diagonal slightly gives a member of that sequence. */
+static void part_equal_diagonals(ml_work *work, gsl_matrix *diagonals, const gsl_matrix *rest,
+                                 gsl_matrix *solution)
+{
+    gsl_matrix *unmet = ml_matrix_copy(work, rest);
+    if (!unmet)
+        return;
+    gsl_blas_dgemm(CblasNoTrans, CblasNoTrans, -1, diagonals, solution, 1, unmet);
+    if (ml_frobenius(unmet) <= 1e-4 * ml_frobenius(diagonals))
+        return;
+    gsl_vector from = ml_column(unmet, 0), to = ml_column(diagonals, 1);
+    gsl_blas_daxpy(1e-5, &from, &to);
+    ml_least_squares(work, diagonals, rest, solution);
+}
+
 /* Unit upper triangular R' and R'' such that R_k = R' diag(R_k) R''. Position (i,j) gives K
  * equations in r'_ij and r''_ij, once the entries nearer the diagonal are known. */
 void ml_factors_from_sgsd(ml_work *work, const ml_schur *s, gsl_matrix *U1, gsl_matrix *U2)
@@ -33,7 +50,8 @@ void ml_factors_from_sgsd(ml_work *work, const ml_schur *s, gsl_matrix *U1, gsl_
                 gsl_vector d_p = entry(s, p, p);
                 gsl_blas_daxpy(-ML_AT(left, i, p) * ML_AT(right, p, j), &d_p, &rest_column);
             }
-            ml_least_squares(work, diagonals, rest, solution);
+            if (ml_least_squares(work, diagonals, rest, solution) == 1)
+                part_equal_diagonals(work, diagonals, rest, solution);
             ML_AT(left, i, j) = solution->data[0];
             ML_AT(right, i, j) = solution->data[1];
         }

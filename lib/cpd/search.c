@@ -11,12 +11,13 @@
 #include <stdlib.h>
 
 #include "cpd/noise.h"
+#include "tensor/residual.h"
 
 enum { BATCH = 2, PENCILS = 3, MOST_STARTS = 48 };
 
-/* The effort that a phase may take: this much, or so many times that of the first attempt. */
-#define LEAST_BUDGET 2e9
-#define BUDGET_IN_ATTEMPTS 4
+/* The effort that a phase may take: this much, or that of so many passes over the tensor. */
+#define LEAST_BUDGET 3e9
+#define BUDGET_IN_PASSES 60
 
 typedef struct {
     const ml_cp_setting *setting;
@@ -261,7 +262,7 @@ static void look_further(ml_work *work, ml_cp_setting *setting, search *s)
     if (ml_failed(work) || (whole->mask && at_noise_floor(work, setting, first)))
         return;
 
-    s->budget = fmax(LEAST_BUDGET, BUDGET_IN_ATTEMPTS * first->outcome.effort);
+    s->budget = fmax(LEAST_BUDGET, BUDGET_IN_PASSES * ml_pass_effort(&whole->A, setting->options->rank));
     bool on_core = ml_core_pays(setting);
     bool on_whole = !on_core || whole->mask || whole->nonnegative || whole->symmetric;
     if (on_core) {
@@ -298,7 +299,7 @@ ml_cp_fit ml_cp_search(ml_work *work, ml_cp_setting *setting)
     for (const ml_attempt *a = s.attempts; a < s.attempts + s.count; a++)
         if (a->model && same_minimum(&setting->whole.A, &a->outcome, &fit.best.outcome))
             fit.agreeing += a->hits;
-    if (fit.best.outcome.rough && fit.best.outcome.stop != ML_MAX_ITERATIONS)
+    if (fit.best.outcome.rough && fit.best.outcome.iterations != setting->options->max_iterations)
         ml_attempt_finish(work, setting, &fit.best);
     return fit;
 }

@@ -78,6 +78,14 @@ ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scal
     return result;
 }
 
+ml_cp_model ml_kruskal_view(const ml_kruskal *model, const gsl_vector *weights)
+{
+    ml_cp_model view = {model->order, model->rank, weights, {0}};
+    for (size_t n = 0; n < model->order; n++)
+        view.U[n] = &model->U[n];
+    return view;
+}
+
 void ml_kruskal_require_shape(ml_work *work, const ml_kruskal *model, const ml_tensor *A)
 {
     if (ml_failed(work))

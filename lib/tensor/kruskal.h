@@ -39,6 +39,9 @@ ml_kruskal *ml_kruskal_copy(ml_work *work, const ml_kruskal *model);
  * agree and its numbers are finite. */
 ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scale);
 
+/* The same factors as a public model with these weights. */
+ml_cp_model ml_kruskal_view(const ml_kruskal *model, const gsl_vector *weights);
+
 /* The shape of the tensor that the model describes; its data are NULL. */
 ml_tensor ml_kruskal_shape(const ml_kruskal *model);
 

@@ -35,10 +35,7 @@ double model_distance(ml_work *work, const ml_cp_model *reference, const ml_cp_m
 
 ml_cp_model truth_of(const ml_cp_sample *sample)
 {
-    ml_cp_model truth = {sample->unit->order, sample->unit->rank, sample->weights, {0}};
-    for (size_t n = 0; n < truth.order; n++)
-        truth.U[n] = &sample->unit->U[n];
-    return truth;
+    return ml_kruskal_view(sample->unit, sample->weights);
 }
 
 double model_cell(const ml_kruskal *model, size_t offset)

@@ -1,0 +1,70 @@
+#include "cpd-sgsd/input.h"
+
+#include "cli/cli.h"
+#include "tensor/kruskal.h"
+
+/* Takes the factors that the present input offers. True if there was one. */
+static bool take_factors(ml_cpd_options *options)
+{
+    bool found = false;
+    for (size_t n = 0; n < ML_MAX_ORDER; n++) {
+        const char *name = cli_format("U%zu_init", n + 1);
+        if (!cli_find(name) && options->fixed & ml_mode(n))
+            name = cli_format("U%zu", n + 1);
+        if (cli_find(name)) {
+            options->start[n] = cli_matrix(name);
+            found = true;
+        }
+    }
+    return found;
+}
+
+/* Spectra measured at other wavelengths would give scores that look fine and are wrong. */
+static void require_same_axes(const ml_bundle *model, const ml_bundle *data, ml_modes fixed)
+{
+    for (size_t n = 0; n < ML_MAX_ORDER; n++) {
+        const ml_entry *fitted = ml_bundle_find(model, ml_labels_name(n));
+        const ml_entry *measured = ml_bundle_find(data, ml_labels_name(n));
+        if (fixed & ml_mode(n) && fitted && measured && !ml_same_content(fitted, measured))
+            cli_fail(CLI_EXIT_INPUT,
+                     "%s and %s differ in %s, so the fixed factor does not belong to these data; "
+                     "select the same ones with tensor-cat --slice",
+                     fitted->source, measured->source, fitted->name);
+    }
+}
+
+/* A fitted model comes with the labels of its own samples, and perhaps with their tensor. So the
+ * model and the new data are read apart, and only the data go on as the input. */
+static void read_model_and_data(ml_cpd_options *options)
+{
+    size_t count = cli_operands().count;
+    const ml_bundle **models = cli_alloc(count, sizeof(ml_bundle *)), *data = NULL;
+    for (size_t i = 0; i < count; i++) {
+        const ml_bundle *input = cli_read_operand(i, "A");
+        if (take_factors(options))
+            models[i] = input;
+        else if (data)
+            cli_fail(CLI_EXIT_INPUT, "two of the inputs hold no factor to fix; give one tensor and "
+                                     "the model, or factors as U2=FILE");
+        else
+            data = input;
+    }
+    if (!data)
+        cli_fail(CLI_EXIT_INPUT,
+                 "every input holds factors; give the new tensor in a file of its own");
+    for (size_t i = 0; i < count; i++)
+        if (models[i])
+            require_same_axes(models[i], data, options->fixed);
+    cli_use(data);
+}
+
+const ml_tensor *read_problem(ml_cpd_options *options)
+{
+    if (options->fixed && cli_operands().count > 1) {
+        read_model_and_data(options);
+    } else {
+        cli_read("A");
+        take_factors(options);
+    }
+    return cli_only_tensor("A", 3, ML_MAX_ORDER);
+}
