@@ -4,7 +4,8 @@ load helpers
 load reading
 
 setup_file() {
-    cc -D_GNU_SOURCE -O1 -shared -fPIC -o "$BATS_FILE_TMPDIR/fail.so" \
+    # With tail calls, LeakSanitizer still sees which blocks are the loader's own.
+    cc -D_GNU_SOURCE -O2 -shared -fPIC -o "$BATS_FILE_TMPDIR/fail.so" \
         "$ROOT/test/preload/fail_allocations.c"
 }
 
