@@ -94,6 +94,8 @@ scipy.io.savemat('in.mat', {'X': np.arange(4, dtype='i2').reshape(2, 1, 2), 'z':
         head -c -3 in.mat >cut.mat
         assert_refused 3 "cut short" tensor-cat cut.mat
     done
+    numpy "b = bytearray(open('in.mat', 'rb').read()); b[-1] ^= 1; open('damaged.mat', 'wb').write(b)"
+    assert_refused 3 "checksum" tensor-cat damaged.mat
 }
 
 @test "a large MATLAB array is put in order in place" {

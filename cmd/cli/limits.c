@@ -29,10 +29,11 @@ extern int blas_thread_shutdown_(void) __attribute__((weak));
 static bool limited;
 static char **borrowed_slot, *its_variable;
 
-static bool is_limited(int resource)
+static bool is_limited(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 
 static bool has_room(size_t bytes)
@@ -46,7 +47,7 @@ static bool has_room(size_t bytes)
 static void before_libraries(int argc, char **argv, char **environment)
 {
 
-    limited = blas_memory_alloc && (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA));
+    limited = blas_memory_alloc && is_limited();
     if (!limited)
         return;
     if (!has_room((size_t)BLAS_BUFFER + START_UP)) {

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/numpy.h"
+#include "io/source.h"
 #include "io/spool.h"
 #include "io/unicode.h"
 #include "io/walk.h"
@@ -14,18 +14,12 @@
 
 static ml_reader *reader; /* libmatio's log function takes no argument of ours */
 
-static void refuse_damage(const char *cause)
-{
-    ml_refuse(reader, 0, "the MAT-file is damaged or cut short (%.80s); copy or save it again",
-              cause);
-}
-
 static void on_log(int level, char *message)
 {
     if (strstr(message, "llocat") || strstr(message, "memory"))
         ml_fail(reader->work, ML_ERROR_MEMORY, "%s: out of memory in libmatio", reader->name);
     else if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL))
-        refuse_damage(message);
+        refuse_damaged_matlab(reader, message);
 }
 
 static void leave_out(const char *name, const char *what)
@@ -72,7 +66,7 @@ static size_t cell_count(const matvar_t *variable)
 static bool holds(const matvar_t *variable, size_t count, size_t size)
 {
     if (count > 0 && (!variable->data || size == 0 || variable->nbytes / size < count))
-        refuse_damage("a variable lacks its data");
+        refuse_damaged_matlab(reader, "a variable lacks its data");
     return ml_reading(reader);
 }
 
@@ -97,7 +91,7 @@ static void scatter_sparse(const matvar_t *variable, double *values)
             if (k < sparse->nir && k < sparse->ndata && sparse->ir[k] < rows)
                 values[sparse->ir[k] * columns + j] = element(sparse->data, variable->data_type, k);
             else
-                refuse_damage("an index is out of range");
+                refuse_damaged_matlab(reader, "an index is out of range");
         }
 }
 
@@ -223,32 +217,10 @@ static bool read_in_place(mat_t *file, matvar_t *variable)
         edge[n] = (int)variable->dims[n];
     }
     if (ml_reading(reader) && Mat_VarReadData(file, variable, values, start, stride, edge) != 0)
-        refuse_damage(entry.name);
+        refuse_damaged_matlab(reader, entry.name);
     ml_reorder_from_fortran(reader->work, &entry.values, values);
     ml_add_entry(reader, 0, entry);
     return true;
-}
-
-/* libmatio takes a file of version 5 that ends too early for a whole one. Its elements must add up
- * to its size. */
-static void check_length(const char *path)
-{
-    unsigned char header[128], tag[8];
-    struct stat status;
-    FILE *file = fopen(path, "re");
-    if (!file || fstat(fileno(file), &status) != 0) {
-        ml_fail(reader->work, ML_ERROR_SYSTEM, "%s: cannot read: %m", reader->name);
-    } else if (fread(header, sizeof header, 1, file) != 1) {
-        refuse_damage("in its header");
-    } else if (ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT5) {
-        off_t end = sizeof header;
-        while (fseeko(file, end, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1)
-            end += (off_t)(sizeof tag + ml_unpack(tag + 4, 4, header[126] == 'M'));
-        if (end != status.st_size)
-            refuse_damage("in its last variable");
-    }
-    if (file)
-        fclose(file);
 }
 
 /* libmatio opens files by name, so what comes through a pipe is copied to one. */
@@ -267,7 +239,7 @@ static mat_t *open_matlab(ml_source *source)
         ml_fail_temporary(reader);
     const char *path = copied ? copy : reader->name;
     if (ml_reading(reader))
-        check_length(path);
+        check_matlab(reader, path);
     mat_t *opened = ml_reading(reader) ? Mat_Open(path, MAT_ACC_RDONLY) : NULL;
     if (copied)
         unlink(copy);
@@ -280,7 +252,7 @@ void read_matlab(ml_source *source)
     Mat_LogInitFunc("tensor-cat", on_log);
     mat_t *file = open_matlab(source);
     if (!file) {
-        refuse_damage("it does not open");
+        refuse_damaged_matlab(reader, "it does not open");
         return;
     }
     matvar_t *variable = NULL;
@@ -290,7 +262,7 @@ void read_matlab(ml_source *source)
             enum matio_classes class = variable->class_type;
             bool readable = class != MAT_C_OBJECT && class < MAT_C_FUNCTION;
             if (readable && Mat_VarReadDataAll(file, variable) != 0)
-                refuse_damage(variable->name);
+                refuse_damaged_matlab(reader, variable->name);
             add_variable(variable, variable->name);
         }
         Mat_VarFree(variable);

@@ -84,11 +84,10 @@ void ml_settle_axis(ml_scanner *s, ml_axis *axis, size_t mode, const char *name)
     numeric_key *keys = ml_alloc(s->reader->work, count, sizeof *keys);
     if (!keys)
         return;
-    bool numeric = count > 0, falling = true;
+    bool numeric = count > 0;
     for (size_t i = 0; i < count; i++) {
         keys[i] = (numeric_key){ml_read_cell(s->powers, key_text(axis, i), s->decimal).value, i};
         numeric &= isfinite(keys[i].value) != 0;
-        falling &= i == 0 || keys[i].value < keys[i - 1].value;
     }
     if (numeric)
         qsort(keys, count, sizeof *keys, by_value);
@@ -96,8 +95,8 @@ void ml_settle_axis(ml_scanner *s, ml_axis *axis, size_t mode, const char *name)
 
     ml_text_list labels = {0};
     for (size_t i = 0; i < count && ml_reading(s->reader); i++) {
-        const numeric_key *key = &keys[numeric && falling ? count - 1 - i : i];
-        bool respelt = numeric && !falling && i > 0 && key->value == key[-1].value; /* 2 and 2.0 */
+        const numeric_key *key = &keys[i];
+        bool respelt = numeric && i > 0 && key->value == key[-1].value; /* 2 and 2.0 */
         if (axis->labelled && !respelt)
             ml_add_text(s->reader, &labels, key_text(axis, key->number));
         axis->index[key->number] = axis->labelled ? labels.count - 1 : (size_t)key->value;

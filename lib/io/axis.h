@@ -17,7 +17,7 @@ typedef struct {
 uint32_t ml_axis_key(ml_reader *reader, ml_axis *axis, const char *key);
 
 /* Decides whether the keys are indices or labels. Labels become an entry: texts in the order in
- * which they came, numbers rising unless they came falling. `name` is the column's, or NULL. */
+ * which they came, numbers rising. `name` is the column's, or NULL. */
 void ml_settle_axis(ml_scanner *scanner, ml_axis *axis, size_t mode, const char *name);
 
 void ml_free_axis(ml_axis *axis);

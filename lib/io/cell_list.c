@@ -166,7 +166,7 @@ static void add_tensor(cell_list *list)
 
 void ml_read_coordinates(ml_scanner *s, const ml_tensor *declared, size_t count)
 {
-    cell_list list = {.scanner = s, .declared = declared, .tensor = {declared->order}};
+    cell_list list = {.scanner = s, .declared = declared, .tensor.order = declared->order};
     read_cells(&list);
     if (list.spool.count != count)
         ml_refuse(s->reader, s->line,
@@ -200,7 +200,7 @@ void ml_read_cell_list(ml_scanner *s, const ml_table_plan *plan)
                       .axes = plan->layout == ML_LAYOUT_LONG ? axes : NULL,
                       .declared = &reader->options->shape,
                       .numbered_rows = plan->row_labels,
-                      .tensor = {columns - 1}};
+                      .tensor.order = columns - 1};
     if (columns < 2 || columns > ML_MAX_ORDER + 1)
         ml_refuse(reader, plan->first_line,
                   "a list of cells has from 1 to %d indices and a value "

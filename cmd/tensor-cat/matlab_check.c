@@ -1,0 +1,66 @@
+/* libmatio takes a file that ends too early for a whole one, and stops inflating a variable before
+ * its checksum. Both would give wrong numbers in silence. */
+#include <matio.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+#include "io/numpy.h"
+#include "tensor-cat/parts.h"
+
+void refuse_damaged_matlab(ml_reader *reader, const char *cause)
+{
+    ml_refuse(reader, 0, "the MAT-file is damaged or cut short (%.80s); copy or save it again",
+              cause);
+}
+
+static void check_packed(ml_reader *reader, FILE *file, size_t size)
+{
+    unsigned char packed[1 << 14], ignored[1 << 16];
+    z_stream z = {0};
+    int outcome = inflateInit(&z);
+    while (outcome == Z_OK) {
+        if (z.avail_in == 0) {
+            z.next_in = packed;
+            z.avail_in = (unsigned)fread(packed, 1, ml_min(size, sizeof packed), file);
+            size -= z.avail_in;
+        }
+        z.next_out = ignored;
+        z.avail_out = sizeof ignored;
+        outcome = inflate(&z, Z_NO_FLUSH);
+    }
+    inflateEnd(&z);
+    if (outcome == Z_MEM_ERROR)
+        ml_fail(reader->work, ML_ERROR_MEMORY, "out of memory while inflating");
+    else if (outcome != Z_STREAM_END)
+        refuse_damaged_matlab(reader, "a variable does not inflate to its checksum");
+}
+
+/* After the header come the variables, each behind a tag with its type and size. */
+static void check_variables(ml_reader *reader, FILE *file, bool big_endian, off_t length)
+{
+    off_t end = ftello(file);
+    for (unsigned char tag[8];
+         fseeko(file, end, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1;) {
+        size_t size = ml_unpack(tag + 4, 4, big_endian);
+        end += (off_t)(sizeof tag + size);
+        if (ml_unpack(tag, 4, big_endian) == MAT_T_COMPRESSED)
+            check_packed(reader, file, size);
+    }
+    if (end != length)
+        refuse_damaged_matlab(reader, "in its last variable");
+}
+
+void check_matlab(ml_reader *reader, const char *path)
+{
+    unsigned char header[128]; /* it ends with the version, and "IM" or "MI" for the byte order */
+    struct stat status;
+    FILE *file = fopen(path, "re");
+    if (!file || fstat(fileno(file), &status) != 0)
+        ml_fail(reader->work, ML_ERROR_SYSTEM, "%s: cannot read: %m", reader->name);
+    else if (fread(header, sizeof header, 1, file) != 1)
+        refuse_damaged_matlab(reader, "in its header");
+    else if (ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT5)
+        check_variables(reader, file, header[126] == 'M', status.st_size);
+    if (file)
+        fclose(file);
+}
