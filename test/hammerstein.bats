@@ -2,7 +2,7 @@
 load helpers
 
 record() {
-    hammerstein-gen --record -f plain "$@"
+    hammerstein-gen --record -f plain
 }
 
 # system SAMPLES NOISE AWK: a record made without Multilin. The AWK text sets y from the inputs u[k]

@@ -16,7 +16,7 @@ size_t ml_first_sample(const ml_hammerstein_model *model)
 /* The Schur-Cohn test: every reflection coefficient is below 1 in magnitude. */
 bool ml_is_stable(const gsl_vector *denominator)
 {
-    double a[ML_MOST_POLES + 1];
+    double a[ML_MOST_POLES + 1] = {0};
     for (size_t i = 0; i < denominator->size; i++)
         a[i] = denominator->data[i];
     for (size_t order = denominator->size - 1; order > 0; order--) {

@@ -58,7 +58,7 @@ ml_hammerstein_model ml_fit_fir(const ml_training *t);
 /* poles.c */
 
 /* Replaces the filters of that model with ones that have poles. */
-void ml_add_poles(const ml_training *t, ml_hammerstein_model *model);
+void ml_add_poles(const ml_training *whole, ml_hammerstein_model *model);
 
 /* refine.c */
 

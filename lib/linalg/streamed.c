@@ -9,12 +9,30 @@
  * a column cannot be told from a combination of the others. */
 static const double GRAM_SUFFICES = 1e-6, DEPENDENT = 1e-13;
 
+/* With few columns, the symmetric product spends most of its time in packing its operands, which
+ * the general product on narrow panels does not. It writes a little above the diagonal too. */
+static void add_to_gram(const gsl_matrix *rows, gsl_matrix *G)
+{
+    enum { NARROW = 96, PANEL = 16 };
+    if (G->size1 > NARROW) {
+        gsl_blas_dsyrk(CblasLower, CblasTrans, 1, rows, 1, G);
+        return;
+    }
+    for (size_t i = 0; i < G->size1; i += PANEL) {
+        size_t end = ml_min(i + PANEL, G->size1);
+        gsl_matrix panel = ml_block(rows, 0, i, rows->size1, end - i);
+        gsl_matrix leading = ml_block(rows, 0, 0, rows->size1, end);
+        gsl_matrix sum = ml_block(G, i, 0, end - i, end);
+        gsl_blas_dgemm(CblasTrans, CblasNoTrans, 1, &panel, &leading, 1, &sum);
+    }
+}
+
 void ml_streamed_add(ml_work *work, ml_streamed *sums, const gsl_matrix *rows)
 {
     if (ml_failed(work) || rows->size1 == 0)
         return;
     if (!sums->orthogonal) {
-        gsl_blas_dsyrk(CblasLower, CblasTrans, 1, rows, 1, sums->S);
+        add_to_gram(rows, sums->S);
         return;
     }
     ml_mark mark = ml_work_mark(work);

@@ -15,7 +15,7 @@ ml_bls_example test1(ml_work *work, uint64_t seed, double low, double high, doub
     ml_fir_equations equations = ml_write_out_fir(work, &branch, u, ml_vector(work, u->size));
     ml_bls_example e = {equations.A, equations.b, ml_vector_copy(work, &branch.coefficients),
                         ml_vector_copy(work, &branch.numerator)};
-    e.b = residual_of(work, &e, x, y);
+    e.b = residual_of(work, &e, e.x->data, e.y->data);
     ml_bls_add_noise(work, e.b, noise);
     return e;
 }
