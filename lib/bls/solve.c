@@ -150,8 +150,11 @@ static void explain(const ml_bls_solver *s, const ml_bls_result *result)
                 "only one of %d starts reached this minimum, so there may be a better one; try "
                 "more --starts",
                 MOST_STARTS);
-    else if (s->problem->equations == unknowns && s->m > 1 && s->n > 1)
-        ml_warn(s->work, "with no more equations than unknowns, other solutions may fit as well");
+    else if (s->m > 1 && s->n > 1 && s->problem->equations - unknowns <= unknowns / 20)
+        ml_warn(s->work,
+                "%zu equations are barely enough for %zu unknowns, so quite different x and y may "
+                "fit as well; add equations",
+                s->problem->equations, unknowns);
 }
 
 static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, const gsl_vector *b,

@@ -54,6 +54,16 @@ static void solve_part(const task *k, size_t samples, bool continued)
     ml_work *work = k->t->work;
     ml_mark mark = ml_work_mark(work);
     ml_fir_problem problem = pose(k, k->branch, samples);
+    bool too_short = problem.observed < problem.A.m + problem.A.n;
+    if (too_short && samples < k->u.size) { /* the head may lack outputs that the rest has */
+        ml_release(work, mark);
+        return;
+    }
+    if (too_short)
+        ml_fail(work, ML_ERROR_INPUT,
+                "the record is too short: %zu outputs are left to fit %zu basis functions and %zu "
+                "lags; state a small model with --lags and --delay",
+                problem.observed, problem.A.m, problem.A.n);
     if (ml_failed(work))
         return;
     ml_bls_options options = ml_bls_defaults();
@@ -195,9 +205,10 @@ static void choose_window(const task *k, bool continued)
     size_t most_skipped = delay == ML_HAMMERSTEIN_AUTO ? LONGEST_SPAN : 0;
     size_t least = lags == ML_HAMMERSTEIN_AUTO ? 0 : lags;
     size_t usable = ml_min(t->observed, t->u.size1 - start) / t->u.size2;
-    size_t spare =
-        ml_max(usable / 8, ml_min(usable / 4, FIRST_SPAN)); /* lags the record can bear */
-    size_t longest = ml_max(ml_min(spare, LONGEST_SPAN + least), ml_max(least, 1));
+    usable -= ml_min(usable, k->branch->coefficients.size);
+    size_t bearable = ml_max(usable / 8, ml_min(usable / 4, FIRST_SPAN));
+    size_t slack = (usable - ml_min(usable, 2 * least)) / 8; /* for the delay of given lags */
+    size_t longest = ml_max(ml_min(ml_max(bearable, least + slack), LONGEST_SPAN + least), 1);
     size_t span = ml_max(FIRST_SPAN, least + FIRST_SPAN / 2);
     window chosen = {0};
     for (bool enough = false; !enough; span *= 2) {

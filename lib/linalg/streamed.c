@@ -4,7 +4,7 @@
 
 #include "linalg/fortran.h"
 
-/* Reciprocal condition numbers, of columns scaled to unit length. Above the first, a step from
+/* Least singular values, of columns scaled to unit length. Above the first, a step from
  * the Gram matrix has four correct digits, and an iteration supplies the rest. Below the second,
  * a column cannot be told from a combination of the others. */
 static const double GRAM_SUFFICES = 1e-6, DEPENDENT = 1e-13;
@@ -105,14 +105,20 @@ void ml_factor_omit(ml_factor *factor, size_t column)
     resize(factor, kept);
 }
 
-static double reciprocal_condition(ml_work *work, const gsl_matrix *L)
+/* An estimate, by inverse iteration from an irregular vector. It is 0 if L is singular. */
+static double least_singular_value(ml_work *work, const gsl_matrix *L)
 {
-    double *room = ml_doubles(work, 3 * L->size1), reciprocal = 0;
-    lapack_int *integers = ml_alloc(work, L->size1, sizeof *integers);
-    lapack_int n = (lapack_int)L->size1, stride = (lapack_int)L->tda, info = 0;
-    if (!ml_failed(work))
-        LAPACK_dtrcon("1", "U", "N", &n, L->data, &stride, &reciprocal, room, integers, &info);
-    return reciprocal;
+    gsl_vector *v = ml_vector(work, L->size1);
+    if (!v || v->size == 0)
+        return 1;
+    for (size_t i = 0; i < v->size; i++)
+        v->data[i] = sin((double)((i + 1) * (i + 1)));
+    for (int step = 0; step < 2; step++) {
+        gsl_blas_dscal(1 / gsl_blas_dnrm2(v), v);
+        ml_cholesky_solve(L, v);
+    }
+    double growth = gsl_blas_dnrm2(v);
+    return growth > 0 ? 1 / sqrt(growth) : 0;
 }
 
 /* The next three functions work on the columns times `unit`, which gives them length 1. */
@@ -126,7 +132,7 @@ static bool factor_gram(ml_work *work, const gsl_matrix *G, const double *unit, 
                 ML_AT(G, columns[i], columns[j]) * unit[columns[i]] * unit[columns[j]];
         factor->c.data[i] = ML_AT(G, G->size1 - 1, columns[i]) * unit[columns[i]];
     }
-    if (!ml_cholesky(&factor->L) || reciprocal_condition(work, &factor->L) < GRAM_SUFFICES)
+    if (!ml_cholesky(&factor->L) || least_singular_value(work, &factor->L) < GRAM_SUFFICES)
         return false;
     gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, &factor->L, &factor->c);
     return true;
@@ -188,7 +194,7 @@ bool ml_streamed_factor(ml_work *work, const ml_streamed *sums, ml_factor *facto
     bool factored = true;
     if (sums->orthogonal) {
         factor_triangle(work, sums->S, unit, factor);
-        if (reciprocal_condition(work, &factor->L) < 100 * DEPENDENT) {
+        if (least_singular_value(work, &factor->L) < 100 * DEPENDENT) {
             drop_dependent_columns(work, factor);
             factor_triangle(work, sums->S, unit, factor);
         }
