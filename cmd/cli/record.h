@@ -11,14 +11,13 @@ typedef struct {
 } cli_record_columns;
 
 /* The rows of an option table that set them. */
+/* clang-format off */
 #define CLI_RECORD_OPTIONS(columns, u_help, y_help)                                                \
     {"u-col", 'u', CLI_TEXTS, &(columns).u, "COL[,COL...]", .help = (u_help)},                     \
-        {"y-col", 'y', CLI_TEXT, &(columns).y, "COL", .help = (y_help)},                           \
-    {                                                                                              \
-        "time-col", 0, CLI_TEXT, &(columns).time, "COL|none",                                      \
-            .help =                                                                                \
-                "a column of times, which must be evenly spaced (default: one named t or time)"    \
-    }
+    {"y-col", 'y', CLI_TEXT, &(columns).y, "COL", .help = (y_help)},                               \
+    {"time-col", 0, CLI_TEXT, &(columns).time, "COL|none",                                         \
+     .help = "a column of times, which must be evenly spaced (default: one named t or time)"}
+/* clang-format on */
 
 typedef struct {
     gsl_matrix u;               /* a column for each input */

@@ -1,12 +1,8 @@
 #include "bls/problem.h"
 
-#include <float.h>
 #include <math.h>
 
-double ml_unit_scale(double magnitude)
-{
-    return magnitude > 0 ? ldexp(1, -ilogb(fmax(magnitude, DBL_MIN))) : 1;
-}
+#include "core/scale.h"
 
 ml_bls_problem ml_bls_pose(ml_work *work, const ml_bilinear *A, const ml_tensor *stored,
                            const gsl_vector *b)

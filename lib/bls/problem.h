@@ -45,7 +45,4 @@ void ml_bls_unfolding_pass(ml_work *work, const ml_bls_problem *problem, ml_stre
 /* Sets Ab to A.(b)_1. */
 void ml_bls_weighing_pass(ml_work *work, const ml_bls_problem *problem, gsl_matrix *Ab);
 
-/* The power of two that brings a positive number near 1; 1 for zero. */
-double ml_unit_scale(double magnitude);
-
 #endif

@@ -3,6 +3,7 @@
 
 #include "bls/solver.h"
 #include "core/random.h"
+#include "core/scale.h"
 
 /* The automatic choice takes the two-stage start if that costs at most so many operations. */
 static const double TWO_STAGE_BUDGET = 1e8;

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "bls/problem.h"
+#include "core/scale.h"
 #include "hammerstein/identify.h"
 
 enum { MOST_LAGS = 5000 };

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "core/scale.h"
 #include "core/simd.h"
 
 typedef struct {
@@ -68,11 +69,6 @@ static tally tally_all(ml_work *work, const double *a, size_t count, double scal
 }
 
 /* The power of two that brings a magnitude near 1. */
-static double unit_scale(double magnitude)
-{
-    return magnitude > 0 ? exp2(fmin(-logb(magnitude), DBL_MAX_EXP - 2)) : 1;
-}
-
 ml_data ml_survey(ml_work *work, const ml_tensor *A)
 {
     ml_data data = {.tensor = *A, .scale = 1, .cells = ml_tensor_size(A)};
@@ -88,15 +84,15 @@ ml_data ml_survey(ml_work *work, const ml_tensor *A)
     }
     bool squares_in_range = all.largest == 0 || fabs(logb(all.largest)) < DBL_MAX_EXP / 4.0;
     if (!squares_in_range) {
-        data.scale = unit_scale(all.largest);
+        data.scale = ml_unit_scale(all.largest);
         all = tally_all(work, A->data, data.cells, data.scale);
     }
     double norm = sqrt(all.squares) / data.scale;
     if (norm > 1e305 || (norm > 0 && norm < 1e-305))
         ml_fail(work, ML_ERROR_INPUT,
                 "the tensor is too near the limits of double precision; rescale it");
-    data.norm = sqrt(all.squares) * (unit_scale(norm) / data.scale);
-    data.scale = unit_scale(norm);
+    data.norm = sqrt(all.squares) * (ml_unit_scale(norm) / data.scale);
+    data.scale = ml_unit_scale(norm);
     data.missing = (size_t)all.missing;
     return data;
 }
