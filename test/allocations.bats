@@ -61,6 +61,8 @@ np.save('problem', x); x[1, 2, 3] = np.nan; np.save('gaps', x)"
     survives cpd-sgsd problem.npy --rank 2 --history
     survives cpd-sgsd problem.npy --rank 2 --method jacobi --schur
     survives cpd-sgsd gaps.npy --rank 2 --nonneg
+    survives tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01
+    survives perturb-bound solved.csv
     survives cpd-rank problem.npy --max-rank 2
     survives tensor-diff solved.csv solved.csv
     survives tensor-cat solved.csv --residual

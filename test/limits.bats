@@ -15,6 +15,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)' "$@"
     refuses '# A: 4294967296x4294967296x8\n1\n' "would take"
     refuses "# multilin 1\n$(seq -f 'n%g,1' 10001)\n# end\n" "more than 10000 entries"
     refuses "1,2\n3,$(printf '%070000d' 0 | tr 0 x)\n" "input:2: a field is past the limit"
+    refuses "1.5$(printf '%09999d' 0 | tr 0 ,)\n$(seq 9999)" "input:2: this row has 1 value" --separator comma
     refuses '\x93NUMPY\x02\x00\xff\xff\xff\x7f' "past the limit of 65536"
     numpy "import zipfile
 with zipfile.ZipFile('bomb.npz', 'w', zipfile.ZIP_DEFLATED) as z, z.open('A.npy', 'w') as f:

@@ -29,9 +29,7 @@ static void on_signal(int signal_number)
 static _Noreturn void fail_to_write(const char *path)
 {
     cli_fail(CLI_EXIT_SYSTEM,
-             "%s: cannot write: %m; check the directory, its permissions and the "
-             "free space",
-             path);
+             "%s: cannot write: %m; check the directory, its permissions and the free space", path);
 }
 
 /* A device or a pipe cannot be replaced, and /dev/stdout must not be. */

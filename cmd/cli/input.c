@@ -28,8 +28,8 @@ static const ml_entry *required(const char *name)
     const ml_entry *entry = cli_find(name);
     if (!entry)
         cli_fail(CLI_EXIT_INPUT,
-                 "%s%sthe entry %s is needed, and the input has %s%s; add %s=FILE, "
-                 "or --keep to the program before",
+                 "%s%sthe entry %s is needed, and the input has %s%s; add %s=FILE, or --keep to "
+                 "the program before",
                  cli.sole_file ? cli.sole_file : "", cli.sole_file ? ": " : "", name,
                  input->count ? "only " : "no entries", cli_join(cli_names(input), ", "), name);
     return entry;
@@ -82,8 +82,8 @@ static const ml_entry *only_entry(const char *name, size_t least_order, size_t m
             continue;
         if (found)
             cli_fail(CLI_EXIT_INPUT,
-                     "%s: no entry is named %s, and both %s and %s could be meant; "
-                     "pick one with tensor-cat --only NAME",
+                     "%s: no entry is named %s, and both %s and %s could be meant; pick one with "
+                     "tensor-cat --only NAME",
                      entry->source, name, found->name, entry->name);
         found = entry;
     }
@@ -183,8 +183,7 @@ size_t cli_find_column(const ml_entry *table, const char *column)
                 continue;
             if (found != SIZE_MAX)
                 cli_fail(CLI_EXIT_INPUT,
-                         "%s: columns %zu and %zu are both named '%s'; give the "
-                         "number of one",
+                         "%s: columns %zu and %zu are both named '%s'; give the number of one",
                          table->source, found + 1, j + 1, column);
             found = j;
         }

@@ -52,8 +52,8 @@ static void before_libraries(int argc, char **argv, char **environment)
         return;
     if (!has_room((size_t)BLAS_BUFFER + START_UP)) {
         dprintf(STDERR_FILENO,
-                "%s: out of memory: the limit leaves no room for the 134 MB that "
-                "OpenBLAS maps; raise it (ulimit -v, ulimit -d)\n",
+                "%s: out of memory: the limit leaves no room for the 134 MB that OpenBLAS maps; "
+                "raise it (ulimit -v, ulimit -d)\n",
                 argc > 0 ? basename(argv[0]) : "multilin");
         _exit(CLI_EXIT_SYSTEM);
     }

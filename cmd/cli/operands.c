@@ -86,8 +86,8 @@ static const ml_entry *named_entry(const operand *from)
         }
     if (arrays != 1)
         cli_fail(CLI_EXIT_INPUT,
-                 "the file for %s has %zu arrays and none of that name; pick one "
-                 "with tensor-cat --only NAME",
+                 "the file for %s has %zu arrays and none of that name; pick one with tensor-cat "
+                 "--only NAME",
                  from->name, arrays);
     return found;
 }
@@ -104,8 +104,8 @@ static void join(ml_bundle *joined, bool *overrides, ml_entry entry, bool overri
     } else if (overriding == overrides[at] && !ml_same_content(earlier, &entry)) {
         if (!ml_is_labels_name(entry.name))
             cli_fail(CLI_EXIT_INPUT,
-                     "%s and %s both have an entry %s, and they differ; drop one "
-                     "with tensor-cat --only, or name the one to use as %s=FILE",
+                     "%s and %s both have an entry %s, and they differ; drop one with tensor-cat "
+                     "--only, or name the one to use as %s=FILE",
                      earlier->source, entry.source, entry.name, entry.name);
         cli_warn("%s and %s differ in %s, and the first is kept; check that their rows match",
                  earlier->source, entry.source, entry.name);
@@ -122,8 +122,8 @@ static void name_the_unnamed(ml_bundle *joined, const char *needed)
             next++;
         if (!entry->name && next == names.count)
             cli_fail(CLI_EXIT_INPUT,
-                     "%s holds %s without a name, and none is left for it (%s); "
-                     "give it as NAME=FILE, or stack such files with tensor-cat --stack",
+                     "%s holds %s without a name, and none is left for it (%s); give it as "
+                     "NAME=FILE, or stack such files with tensor-cat --stack",
                      entry->source, ml_entry_text(entry).text, needed);
         if (!entry->name)
             entry->name = names.values[next];
@@ -145,8 +145,7 @@ static void check_shape_was_used(const ml_bundle *joined)
         return;
     size_t size = ml_tensor_size(&largest->values);
     cli_fail(CLI_EXIT_INPUT,
-             "%s: --shape %s takes a bare table of %zu values, and this is %s of "
-             "%zu; %s",
+             "%s: --shape %s takes a bare table of %zu values, and this is %s of %zu; %s",
              largest->source, ml_shape_text(shape).text, ml_tensor_size(shape),
              ml_entry_text(largest).text, size,
              size == ml_tensor_size(shape) ? "it states its own shape, so leave --shape out"

@@ -116,9 +116,8 @@ void cli_plan_output(cli_texts formats)
             cli.format = (int)i;
     if (dot && !own_writer() && (!strcasecmp(dot, ".mat") || !strcasecmp(dot, ".tns")))
         cli_fail(CLI_EXIT_USAGE,
-                 "only tensor-cat writes %s files; pipe the result into: "
-                 "tensor-cat -o %s",
-                 dot, cli.output);
+                 "only tensor-cat writes %s files; pipe the result into: tensor-cat -o %s", dot,
+                 cli.output);
 
     bool binary = own_writer() ? own_writer()->binary
                                : cli.format == ML_FORMAT_NPZ || cli.format == ML_FORMAT_NPY;
@@ -126,8 +125,7 @@ void cli_plan_output(cli_texts formats)
         cli_check_output_path(cli.output);
     else if (binary && isatty(STDOUT_FILENO))
         cli_fail(CLI_EXIT_USAGE,
-                 "%s is binary, and is not sent to a terminal; give -o FILE, or "
-                 "pipe it on",
+                 "%s is binary, and is not sent to a terminal; give -o FILE, or pipe it on",
                  formats.values[cli.format]);
 }
 

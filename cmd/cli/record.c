@@ -148,10 +148,10 @@ cli_record cli_read_record(cli_record_columns columns, bool output_needed)
     for (size_t p = 0; p < columns.u.count; p++) {
         size_t j = cli_find_column(table, columns.u.values[p]);
         if (is_signal(table, &(cli_record_columns){{p, columns.u.values}, columns.y, NULL}, j))
-            cli_fail(CLI_EXIT_USAGE,
-                     "column %s is taken twice; each input and the output need "
-                     "columns of their own",
-                     name_of(table, j));
+            cli_fail(
+                CLI_EXIT_USAGE,
+                "column %s is taken twice; each input and the output need columns of their own",
+                name_of(table, j));
         names[p] = name_of(table, j);
     }
     record.columns.u.values = names;

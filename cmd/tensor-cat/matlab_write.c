@@ -98,8 +98,8 @@ static void check(const ml_bundle *bundle, const ml_entry *entry)
                  longest);
     if (ml_tensor_size(&entry->values) > (INT32_MAX - 256) / sizeof(double))
         cli_fail(CLI_EXIT_INPUT,
-                 "%s is past the 2 GB that a variable of such a MAT-file holds; "
-                 "write npy, or parts of it with --slice",
+                 "%s is past the 2 GB that a variable of such a MAT-file holds; write npy, or "
+                 "parts of it with --slice",
                  name);
 }
 

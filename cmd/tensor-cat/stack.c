@@ -40,8 +40,8 @@ static void check_axes(const labelled_array *stack, const labelled_array *part, 
     memcpy(expected.shape, stack->tensor.shape + 1, expected.order * sizeof(size_t));
     if (!ml_same_shape(&part->tensor, &expected))
         cli_fail(CLI_EXIT_INPUT,
-                 "%s: its values are %s, and those of %s are %s; stack files with "
-                 "the same axes, or check --header and --row-labels",
+                 "%s: its values are %s, and those of %s are %s; stack files with the same axes, "
+                 "or check --header and --row-labels",
                  file, ml_shape_text(&part->tensor).text, first_file,
                  ml_shape_text(&expected).text);
     for (size_t n = 0; n < expected.order; n++) {
@@ -50,14 +50,14 @@ static void check_axes(const labelled_array *stack, const labelled_array *part, 
             expected.order > 2 ? cli_format("mode %zu, index", n + 1) : (n == 0 ? "row" : "column");
         if (!ours != !theirs)
             cli_fail(CLI_EXIT_INPUT,
-                     "%s: %s 1 has %s label, unlike in %s; stack files with the "
-                     "same axes, or check --header and --row-labels",
+                     "%s: %s 1 has %s label, unlike in %s; stack files with the same axes, or "
+                     "check --header and --row-labels",
                      file, axis, ours ? "a" : "no", first_file);
         for (size_t i = 0; ours && i < expected.shape[n]; i++)
             if (!same_label(ours[i], theirs[i]))
                 cli_fail(CLI_EXIT_INPUT,
-                         "%s: %s %zu is labelled '%.60s', and in %s '%.60s'; stack "
-                         "files with the same axes%s",
+                         "%s: %s %zu is labelled '%.60s', and in %s '%.60s'; stack files with the "
+                         "same axes%s",
                          file, axis, i + 1, ours[i], first_file, theirs[i],
                          n == 0 ? ", or give --row-labels no if these are values" : "");
     }
@@ -90,9 +90,8 @@ static void warn_of_unseen_header(const labelled_array *stack)
         rising =
             memcmp(row + 1, row + i * shape[1] * shape[2] + 1, (shape[2] - 1) * sizeof *row) == 0;
     if (rising)
-        cli_warn(
-            "the first row is the same in all files, yet was read as values; give --header yes "
-            "if it is an axis");
+        cli_warn("the first row is the same in all files, yet was read as values; give --header "
+                 "yes if it is an axis");
 }
 
 labelled_array stack_operands(void)

@@ -61,8 +61,7 @@ static index_range parse_range(const labelled_array *array, size_t mode, const c
         if (strcmp(labels[i], text) == 0)
             return (index_range){i + 1, i + 1, true};
     cli_fail(CLI_EXIT_USAGE,
-             "--slice: mode %zu of %s has no '%s'; give indices from 1 to %zu, such "
-             "as %zu:1-%zu%s",
+             "--slice: mode %zu of %s has no '%s'; give indices from 1 to %zu, such as %zu:1-%zu%s",
              mode, array->name, text, size, mode, size,
              labels ? ", or labels that are not numbers" : "");
 }

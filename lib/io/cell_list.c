@@ -45,8 +45,8 @@ static bool read_key(cell_list *list, size_t mode, uint32_t *key)
         return false;
     if (!(index >= 0 && index <= UINT32_MAX && index == floor(index)))
         ml_refuse(s->reader, s->line,
-                  "column %zu holds %.15g, which is no index from 0 to %u; "
-                  "correct it, or give --layout long for labels or --layout table for a matrix",
+                  "column %zu holds %.15g, which is no index from 0 to %u; correct it, or give "
+                  "--layout long for labels or --layout table for a matrix",
                   s->column, index, UINT32_MAX);
     *key = ml_reading(s->reader) ? (uint32_t)index : 0;
     widen(list, mode, *key);
@@ -67,8 +67,8 @@ static void read_cells(cell_list *list)
             whole = read_key(list, n, &cell.keys[n]);
         if (!whole || ml_scan_values(s, &cell.value, 1) == 0 || !ml_scan_row_end(s))
             ml_refuse(s->reader, s->line,
-                      "a row of this list needs %zu indices and a value; "
-                      "correct it, or give --layout table if the file is a matrix",
+                      "a row of this list needs %zu indices and a value; correct it, or give "
+                      "--layout table if the file is a matrix",
                       order);
         ml_spool_put(&list->spool, &cell);
     }
@@ -89,8 +89,7 @@ static void settle_shape(cell_list *list)
         if (list->axes && list->axes[n].labelled) {
             if (declared && list->declared->shape[n] != list->tensor.shape[n])
                 ml_refuse(reader, 0,
-                          "column %zu has %zu labels, and --shape says %zu; leave "
-                          "--shape out",
+                          "column %zu has %zu labels, and --shape says %zu; leave --shape out",
                           n + 1, list->tensor.shape[n], list->declared->shape[n]);
             continue;
         }
@@ -100,8 +99,8 @@ static void settle_shape(cell_list *list)
     }
     if (from_zero && from_one)
         ml_remark(reader, 0,
-                  "mode %zu counts from 0, and mode %zu is taken to count from 1; give "
-                  "--shape if its first slice is just empty",
+                  "mode %zu counts from 0, and mode %zu is taken to count from 1; give --shape if "
+                  "its first slice is just empty",
                   from_zero, from_one);
 }
 
@@ -111,10 +110,10 @@ static size_t offset_of(const cell_list *list, const listed_cell *cell)
     for (size_t n = 0; n < list->tensor.order; n++) {
         size_t index = list->axes ? list->axes[n].index[cell->keys[n]] : cell->keys[n];
         if (index - list->base[n] >= list->tensor.shape[n])
-            ml_refuse(list->scanner->reader, cell->line,
-                      "the index %zu of mode %zu is beyond the "
-                      "declared size %s; correct one of them",
-                      index, n + 1, ml_shape_text(&list->tensor).text);
+            ml_refuse(
+                list->scanner->reader, cell->line,
+                "the index %zu of mode %zu is beyond the declared size %s; correct one of them",
+                index, n + 1, ml_shape_text(&list->tensor).text);
         offset = offset * list->tensor.shape[n] + index - list->base[n];
     }
     return offset;
@@ -154,12 +153,12 @@ static void add_tensor(cell_list *list)
                 continue;
             values[offset] = NAN;
             if (absent == ML_ABSENT_UNSTATED)
-                ml_refuse(reader, 0,
-                          "this long table lacks %zu of the cells of a %s tensor, the "
-                          "first being %s; give --absent zero or --absent missing, or --layout "
-                          "table if it is a matrix",
-                          size - list->spool.count, ml_shape_text(&list->tensor).text,
-                          ml_cell_text(&list->tensor, offset).text);
+                ml_refuse(
+                    reader, 0,
+                    "this long table lacks %zu of the cells of a %s tensor, the first being %s; "
+                    "give --absent zero or --absent missing, or --layout table if it is a matrix",
+                    size - list->spool.count, ml_shape_text(&list->tensor).text,
+                    ml_cell_text(&list->tensor, offset).text);
         }
     ml_add_entry(reader, 0, (ml_entry){.kind = ML_ARRAY, .values = list->tensor});
 }
@@ -170,8 +169,8 @@ void ml_read_coordinates(ml_scanner *s, const ml_tensor *declared, size_t count)
     read_cells(&list);
     if (list.spool.count != count)
         ml_refuse(s->reader, s->line,
-                  "%zu cells are declared and %zu are listed; the file is cut "
-                  "short or its count is wrong",
+                  "%zu cells are declared and %zu are listed; the file is cut short or its count "
+                  "is wrong",
                   count, list.spool.count);
     add_tensor(&list);
     ml_free_spool(&list.spool);
@@ -203,13 +202,13 @@ void ml_read_cell_list(ml_scanner *s, const ml_table_plan *plan)
                       .tensor.order = columns - 1};
     if (columns < 2 || columns > ML_MAX_ORDER + 1)
         ml_refuse(reader, plan->first_line,
-                  "a list of cells has from 1 to %d indices and a value "
-                  "in each row, not %zu fields; give --layout table for a matrix",
+                  "a list of cells has from 1 to %d indices and a value in each row, not %zu "
+                  "fields; give --layout table for a matrix",
                   ML_MAX_ORDER, columns);
     else if (list.declared->order && list.declared->order != list.tensor.order)
         ml_refuse(reader, plan->first_line,
-                  "the rows have %zu indices, and --shape has %zu modes; "
-                  "leave it out, or give --layout table",
+                  "the rows have %zu indices, and --shape has %zu modes; leave it out, or give "
+                  "--layout table",
                   list.tensor.order, list.declared->order);
     if (ml_reading(reader)) {
         read_cells(&list);

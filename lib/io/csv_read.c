@@ -55,12 +55,10 @@ static void refuse_width(ml_scanner *s, const char *name, size_t width, bool mor
 {
     if (!more && ml_peek(s->source, 1) == 0)
         ml_refuse(s->reader, s->line,
-                  "%s is cut short in this row; check the program that wrote "
-                  "it",
-                  name);
+                  "%s is cut short in this row; check the program that wrote it", name);
     ml_refuse(s->reader, s->line,
-              "%s needs %zu field%s in this row, and there are %s; check its "
-              "heading, and quote a text that holds the separator",
+              "%s needs %zu field%s in this row, and there are %s; check its heading, and quote a "
+              "text that holds the separator",
               name, width, width == 1 ? "" : "s", more ? "more" : "fewer");
 }
 
@@ -137,8 +135,8 @@ static void read_single(ml_scanner *s)
     if (bundle->count > 0 && bundle->entries[bundle->count - 1].values.order > 0 &&
         ml_read_cell(s->powers, name, 0).kind != ML_CELL_TEXT)
         ml_refuse(reader, s->line,
-                  "%s has more rows than its heading says; correct the heading, "
-                  "or give --layout table if it is a comment",
+                  "%s has more rows than its heading says; correct the heading, or give --layout "
+                  "table if it is a comment",
                   bundle->entries[bundle->count - 1].name);
     if (!ml_scan_field(s))
         refuse_width(s, name, 2, false);
@@ -162,8 +160,8 @@ static void read_single(ml_scanner *s)
 static void refuse_as_cut(ml_scanner *s)
 {
     ml_refuse(s->reader, s->line,
-              "the stream is cut short: its last line, '# end', is not there; "
-              "check the program that wrote it");
+              "the stream is cut short: its last line, '# end', is not there; check the program "
+              "that wrote it");
 }
 
 /* Streams may follow one another, as `cat` joins them. */
@@ -178,8 +176,8 @@ void ml_read_csv_bundle(ml_scanner *s)
             unsigned long version = strtoul(s->field + strlen("multilin"), NULL, 10);
             if (version > ML_STREAM_VERSION)
                 ml_refuse(s->reader, s->line,
-                          "this stream has format version %lu, and only "
-                          "version %d can be read; upgrade Multilin",
+                          "this stream has format version %lu, and only version %d can be read; "
+                          "upgrade Multilin",
                           version, ML_STREAM_VERSION);
             if (needs_end)
                 refuse_as_cut(s);
@@ -188,9 +186,8 @@ void ml_read_csv_bundle(ml_scanner *s)
             needs_end &= strcmp(s->field, "end") != 0;
         } else if (heading.tensor.order > ML_MAX_ORDER) {
             ml_refuse(s->reader, s->line,
-                      "%s has order %zu, past the limit of %d; merge some "
-                      "modes",
-                      heading.name, heading.tensor.order, ML_MAX_ORDER);
+                      "%s has order %zu, past the limit of %d; merge some modes", heading.name,
+                      heading.tensor.order, ML_MAX_ORDER);
         } else if (heading.texts) {
             read_texts(s, &heading);
         } else {

@@ -106,14 +106,14 @@ static void read_member_header(member *m)
         *extension = '\0';
     else
         ml_refuse(archive->reader, 0,
-                  "this ZIP archive holds '%s', so it is not an .npz file; "
-                  "unpack it, or if it is a spreadsheet, save the sheet as CSV",
+                  "this ZIP archive holds '%s', so it is not an .npz file; unpack it, or if it is "
+                  "a spreadsheet, save the sheet as CSV",
                   m->name);
     if (m->flags & ENCRYPTED || (m->method != STORED && m->method != DEFLATED))
-        ml_refuse(archive->reader, 0,
-                  "%s is encrypted, or packed by another method than deflate; "
-                  "save it with numpy.savez",
-                  m->name);
+        ml_refuse(
+            archive->reader, 0,
+            "%s is encrypted, or packed by another method than deflate; save it with numpy.savez",
+            m->name);
 }
 
 static void check_member_end(member *m)

@@ -183,8 +183,8 @@ static void check_torn_column(ml_reader *reader, ml_row_range rows, bool under_o
     }
     if (pairs && torn && (rows.first->fields == 2 || rows.end[-1].fields == 2))
         ml_refuse(reader, rows.first->line,
-                  "these lines may be two columns, or one with decimal "
-                  "commas; give --separator comma or --decimal comma");
+                  "these lines may be two columns, or one with decimal commas; give --separator "
+                  "comma or --decimal comma");
 }
 
 static void check_titles(ml_reader *reader, ml_row_range titles, size_t width)
@@ -192,8 +192,8 @@ static void check_titles(ml_reader *reader, ml_row_range titles, size_t width)
     for (const ml_row_profile *row = titles.first; row < titles.end; row++)
         if (row->numbers > 0 && (row->numbers > row->texts || row->width == width)) {
             ml_remark(reader, row->line,
-                      "this line has numbers but was taken for a title; "
-                      "correct it if it is data, or pass over it with --skip");
+                      "this line has numbers but was taken for a title; correct it if it is data, "
+                      "or pass over it with --skip");
             return;
         }
 }
@@ -209,8 +209,8 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_survey *survey)
         if (*survey->fault)
             ml_fail(reader->work, ML_ERROR_INPUT, "%s", survey->fault);
         ml_refuse(reader, survey->count ? all.end[-1].line : 0,
-                  "no row of numbers was found; "
-                  "check the file, or give --separator, --decimal or --skip");
+                  "no row of numbers was found; check the file, or give --separator, --decimal or "
+                  "--skip");
         return plan;
     }
     if (survey->separator == ',' && !options->separator && !options->decimal)

@@ -38,8 +38,8 @@ static void read_text(ml_source *text)
         ml_read_toolbox(&scanner);
     } else if (memchr(text->at, '\0', ml_min(ml_peek(text, 1), ML_MAX_FIELD))) {
         ml_refuse(reader, 0,
-                  "this is neither text nor a binary format that can be read; save the "
-                  "data as CSV or .npy");
+                  "this is neither text nor a binary format that can be read; save the data as CSV "
+                  "or .npy");
     } else {
         ml_table_plan plan = ml_plan_table(reader, survey);
         if (plan.layout == ML_LAYOUT_TABLE)
@@ -98,10 +98,10 @@ static void read_any(ml_source *source)
         if (reader->options->read_matlab)
             reader->options->read_matlab(source);
         else
-            ml_refuse(reader, 0,
-                      "only tensor-cat reads MATLAB files; pipe this one in with: "
-                      "tensor-cat %s -f npz |",
-                      strcmp(reader->name, ML_STANDARD_INPUT) ? reader->name : "FILE.mat");
+            ml_refuse(
+                reader, 0,
+                "only tensor-cat reads MATLAB files; pipe this one in with: tensor-cat %s -f npz |",
+                strcmp(reader->name, ML_STANDARD_INPUT) ? reader->name : "FILE.mat");
         return;
     } else if (foreign_advice(source)) {
         ml_refuse(reader, 0, "%s", foreign_advice(source));

@@ -55,8 +55,8 @@ void ml_add_text(ml_reader *reader, ml_text_list *list, const char *text)
     list->count++;
     if (foreign && !reader->guessed_code_page)
         ml_remark(reader, 0,
-                  "the text is not UTF-8, and '%.60s' was read as Windows-1252; name "
-                  "another code page with --encoding",
+                  "the text is not UTF-8, and '%.60s' was read as Windows-1252; name another code "
+                  "page with --encoding",
                   (char *)list->bytes.data + start);
     reader->guessed_code_page |= foreign;
 }
@@ -99,8 +99,7 @@ void ml_add_entry(ml_reader *reader, size_t line, ml_entry entry)
 {
     if (reader->bundle->count == ML_MAX_ENTRIES)
         ml_refuse(reader, line,
-                  "more than %d entries, which is the limit; stack them into one "
-                  "array",
+                  "more than %d entries, which is the limit; stack them into one array",
                   ML_MAX_ENTRIES);
     entry.name = entry.name ? store_name(reader, line, entry.name) : NULL;
     entry.source = reader->name;

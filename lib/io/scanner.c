@@ -128,12 +128,12 @@ static void refuse_field(ml_scanner *s, size_t line, bool binary)
 {
     if (binary)
         ml_refuse(s->reader, line,
-                  "this is neither text nor a binary format that can be read; "
-                  "save the data as CSV or .npy");
+                  "this is neither text nor a binary format that can be read; save the data as CSV "
+                  "or .npy");
     else
         ml_refuse(s->reader, line,
-                  "a field is past the limit of %d bytes; look for an unclosed "
-                  "quote, or give --separator",
+                  "a field is past the limit of %d bytes; look for an unclosed quote, or give "
+                  "--separator",
                   ML_MAX_FIELD);
 }
 
@@ -189,8 +189,8 @@ static void take_quoted_field(ml_scanner *s)
             ml_fail(s->reader->work, ML_ERROR_MEMORY, "out of memory in a quoted field");
         else if (!sound)
             ml_refuse(s->reader, first_line,
-                      "a quote is not closed at the end of its field; "
-                      "close it, and double any quote inside");
+                      "a quote is not closed at the end of its field; close it, and double any "
+                      "quote inside");
         else if (csv_get_buffer_size(&parser) > (size_t)2 * ML_MAX_FIELD)
             refuse_field(s, first_line, false);
         if (s->quoted || c == -1)
@@ -228,8 +228,8 @@ ml_cell ml_field_cell(ml_scanner *s)
         return cell;
     if (s->decimal ? cell.mark != s->decimal : cell.mark == '.' && s->doubt_line)
         ml_refuse(s->reader, s->line,
-                  "'%.40s' has a decimal %s, unlike the other numbers; mend "
-                  "it, or give --decimal point|comma if the other mark groups thousands",
+                  "'%.40s' has a decimal %s, unlike the other numbers; mend it, or give --decimal "
+                  "point|comma if the other mark groups thousands",
                   s->field, cell.mark == '.' ? "point" : "comma");
     /* Semicolons part the fields where the comma is taken for the decimal mark. */
     bool in_doubt = !s->decimal && cell.mark == ',' && cell.doubtful && s->separator != ';';
@@ -244,8 +244,8 @@ void ml_check_decimal_mark(ml_scanner *s)
 {
     if (s->doubt_line && !s->decimal)
         ml_refuse(s->reader, s->doubt_line,
-                  "a comma before three digits, as in 1,234, may be a "
-                  "decimal mark or group thousands; give --decimal comma or --decimal point");
+                  "a comma before three digits, as in 1,234, may be a decimal mark or group "
+                  "thousands; give --decimal comma or --decimal point");
 }
 
 double ml_field_value(ml_scanner *s)

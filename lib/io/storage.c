@@ -86,8 +86,8 @@ void *ml_extend(ml_reader *reader, ml_buffer *buffer, size_t size)
         size_t limit = memory_limit(reader, needed);
         if (needed > limit) {
             ml_refuse(reader, 0,
-                      "the data outgrow the memory, which is %s; a float64 .npy file "
-                      "is mapped and may be larger",
+                      "the data outgrow the memory, which is %s; a float64 .npy file is mapped and "
+                      "may be larger",
                       ml_bytes_text((double)limit).text);
             return NULL;
         }
@@ -128,8 +128,8 @@ double *ml_store_values(ml_reader *reader, size_t line, ml_tensor *tensor)
     size_t limit = memory_limit(reader, span > SMALL ? SIZE_MAX : SMALL);
     if (span > (double)limit)
         ml_refuse(reader, line,
-                  "a dense %s array would take %s, and the memory is %s; check the "
-                  "sizes, or take a part of the data",
+                  "a dense %s array would take %s, and the memory is %s; check the sizes, or take "
+                  "a part of the data",
                   ml_shape_text(tensor).text, ml_bytes_text(span).text,
                   ml_bytes_text((double)limit).text);
     if (!ml_reading(reader))

@@ -7,7 +7,10 @@
 #include "io/text.h"
 #include "io/walk.h"
 
-enum { BATCH = 1024 }; /* values that room is made for at a time */
+enum {
+    BATCH = 1024,      /* values that room is made for at a time */
+    MOST_PADDING = 64, /* so that memory stays in proportion to the text */
+};
 
 typedef struct {
     ml_scanner *scanner;
@@ -118,7 +121,8 @@ static void read_rows(table *t)
         /* Keep to the width where only empty fields differ. */
         if (count > t->width && filled <= t->width)
             t->values.size -= (count - t->width) * sizeof(double);
-        if (count < t->width && count >= ml_max(longest, t->filled)) {
+        if (count < t->width && count >= ml_max(longest, t->filled) &&
+            count + MOST_PADDING >= t->width) {
             double *padding = ml_extend(s->reader, &t->values, (t->width - count) * sizeof(double));
             for (size_t j = 0; padding && j < t->width - count; j++)
                 padding[j] = NAN;
@@ -127,6 +131,8 @@ static void read_rows(table *t)
             read_plain_rows(t);
     }
     t->filled = ml_max(ml_min(t->filled, t->width), longest);
+    if (ml_size_sum(shortest, MOST_PADDING) < t->width)
+        t->filled = t->width;
     if (longest > t->width || shortest < t->filled) {
         t->ragged_line = longest > t->width ? longest_line : shortest_line;
         t->ragged_width = longest > t->width ? longest : shortest;
@@ -186,8 +192,8 @@ static void add_text_columns(table *t)
             const char *entry = !labelled ? ml_labels_name(0) : named ? name : numbered;
             if (j > 0)
                 ml_remark(reader, 0,
-                          "column %zu holds text, such as '%.40s', so it is not among "
-                          "the values; it is the entry %s",
+                          "column %zu holds text, such as '%.40s', so it is not among the values; "
+                          "it is the entry %s",
                           j + 1, (const char *)t->texts[j].bytes.data, entry);
             ml_add_text_list(reader, entry, &t->texts[j]);
             labelled = true;
@@ -227,8 +233,8 @@ static void add_values(table *t)
         drop_empty_columns(t);
     if (t->gap_line)
         ml_remark(reader, t->gap_line,
-                  "the empty row before this one was left out; write NaN "
-                  "there if it stands for missing values");
+                  "the empty row before this one was left out; write NaN there if it stands for "
+                  "missing values");
     if (options->shape.order &&
         ml_tensor_size(&options->shape) == t->values.size / sizeof(double)) {
         ml_entry entry = {.kind = ML_ARRAY, .values = options->shape};
@@ -239,8 +245,8 @@ static void add_values(table *t)
         ml_add_entry(reader, 0, entry);
     } else if (t->ragged_line) {
         ml_refuse(reader, t->ragged_line,
-                  "this row has %zu value%s and the first has %zu; fill "
-                  "the gaps with NaN, or check --separator, --decimal and --skip",
+                  "this row has %zu value%s and the first has %zu; fill the gaps with NaN, or "
+                  "check --separator, --decimal and --skip",
                   t->ragged_width, t->ragged_width == 1 ? "" : "s", ml_min(t->width, t->filled));
     } else if (t->width == 0) {
         ml_refuse(reader, 0, "no column holds numbers; check the file, or give --separator");
@@ -260,8 +266,8 @@ void ml_read_table(ml_scanner *scanner, const ml_table_plan *plan)
     read_rows(&t);
     if (named > t.width && !plan->header_comment)
         ml_refuse(scanner->reader, plan->header_line,
-                  "the header names %zu columns of values and "
-                  "the first row has %zu; quote names that hold the separator, or give --header no",
+                  "the header names %zu columns of values and the first row has %zu; quote names "
+                  "that hold the separator, or give --header no",
                   named, t.width);
     if (ml_reading(scanner->reader))
         add_values(&t);

@@ -66,8 +66,8 @@ static void read_matrix(ml_scanner *s)
     bool either_way = ml_tensor_size(&matrix) <= ml_max(matrix.shape[0], matrix.shape[1]);
     if (order == ML_ORDER_UNSTATED && !either_way && one_in_row(s))
         ml_refuse(s->reader, s->line,
-                  "MATLAB writes such a matrix by columns and pyttb by rows; "
-                  "give --order F for MATLAB or --order C for pyttb");
+                  "MATLAB writes such a matrix by columns and pyttb by rows; give --order F for "
+                  "MATLAB or --order C for pyttb");
     read_array(s, NULL, matrix, order == ML_ORDER_F);
 }
 
@@ -82,9 +82,8 @@ static void read_model(ml_scanner *s)
         ml_tensor factor = strcmp(s->field, "matrix") == 0 ? read_shape(s) : (ml_tensor){0};
         if (!ml_same_shape(&factor, &expected))
             ml_refuse(s->reader, s->line,
-                      "factor %zu should be a %s matrix; export the model "
-                      "again",
-                      n + 1, ml_shape_text(&expected).text);
+                      "factor %zu should be a %s matrix; export the model again", n + 1,
+                      ml_shape_text(&expected).text);
         read_array(s, (const char[]){'U', (char)('1' + n), '\0'}, factor, false);
     }
 }

@@ -34,8 +34,8 @@ static void check(ml_work *work, const ml_bundle *bundle, bool single)
         const char *name = entry->name ? entry->name : "";
         if (!single && (!ml_is_name(name) || ml_bundle_find(bundle, name) != entry))
             ml_fail(work, ML_ERROR_INPUT,
-                    "entry %zu cannot be named '%s'; give each a name of its "
-                    "own, of letters, digits and '_'",
+                    "entry %zu cannot be named '%s'; give each a name of its own, of letters, "
+                    "digits and '_'",
                     i + 1, name);
         else if (fault(entry))
             ml_fail(work, ML_ERROR_INPUT, "cannot write the entry '%s': %s", name, fault(entry));
