@@ -91,7 +91,8 @@ assert_fits() {
     assert_near "${F[1]}" -1.5 0.002
     assert_near "${F[2]}" 0.7 0.002
     assert_near "$(value noise_deviation model.csv)" 0.1 0.005
-    assert_near "$(value validation_fit_percent model.csv)" "$(value fit_percent model.csv)" 0.2
+    hammerstein-sim model.csv record.csv --only simulation -f plain | tail -n 300 >unseen.csv
+    assert_near "$(awk -F, '{ s += ($2 - $3)^2 } END { print sqrt(s / NR) }' unseen.csv)" 0.1 0.007
 }
 
 @test "an integrator gets a stable model" {

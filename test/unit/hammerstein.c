@@ -148,7 +148,7 @@ static void assert_coverage(ml_work *work, size_t poles)
         covered[5] +=
             within_errors(b->numerator.data[0], exact->numerator.data[0], error->numerator.data[0]);
         covered[6] +=
-            poles && within_errors(b->denominator.data[1], -0.6, error->denominator.data[1]);
+            poles ? within_errors(b->denominator.data[1], -0.6, error->denominator.data[1]) : 0;
         ml_free(fit.memory);
     }
     assert_near(truth.model.offset, poles ? 3 / 0.4 : 3, 1e-9);
