@@ -11,7 +11,9 @@ static const cli_program program = {
     .description =
         "Fits CP models of rank 1, 2, ... to the tensor A and recommends one. Where the residual "
         "becomes white noise, that is the last rank whose term gains more than a term fitted to "
-        "noise could. Where it does not, as with most real data, it is the rank after which the error levels off sharply or, failing that, the last whose terms do not cancel and whose core consistency is 50 % or more. The reason says which.",
+        "noise could. Where it does not, as with most real data, it is the rank after which the "
+        "error levels off sharply or, failing that, the last whose terms do not cancel and whose "
+        "core consistency is 50 % or more. The reason says which.",
     .options =
         (const cli_option[]){
             {"max-rank", 0, CLI_COUNT, &max_rank, "R",

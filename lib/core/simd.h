@@ -18,8 +18,9 @@
 #define ML_INLINE static inline __attribute__((always_inline))
 
 /* A loop of i from 0 to n whose turns are independent. */
-#define ML_EACH(i, n) _Pragma("omp simd") for (size_t i = 0; i < (n); i++) /* NOLINT: i is a name  \
-                                                                            */
+#define ML_EACH(i, n)                                                                              \
+    _Pragma("omp simd") for (size_t i = 0; i < (n); i++) /* NOLINT: i is a name                    \
+                                                          */
 
 /* Calls function(n, ...), an ML_INLINE, with n as a constant where it is small. Loops of n turns,
  * such as those over the terms of a model, then unroll into registers. */

@@ -46,6 +46,17 @@ void ml_work_each(ml_work *work, size_t count, void (*task)(ml_work *, size_t, v
     }
 }
 
+void ml_in_parallel(size_t parts, void (*task)(size_t, void *), void *shared)
+{
+    if (parts == 1) {
+        task(0, shared);
+        return;
+    }
+#pragma omp parallel for num_threads((int)parts)
+    for (size_t part = 0; part < parts; part++)
+        task(part, shared);
+}
+
 void ml_fail(ml_work *work, ml_status status, const char *format, ...)
 {
     if (ml_failed(work))

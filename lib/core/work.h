@@ -40,6 +40,10 @@ ml_status ml_work_close(ml_work *work, ml_memory **kept);
 void ml_work_each(ml_work *work, size_t count, void (*task)(ml_work *, size_t, void *),
                   void *shared);
 
+/* Runs task(part, shared) for each part < parts, on a thread each. A single part runs as a plain
+ * call, because opening a parallel region costs more than a pass over a small tensor. */
+void ml_in_parallel(size_t parts, void (*task)(size_t, void *), void *shared);
+
 static inline bool ml_failed(const ml_work *work)
 {
     return work->status != ML_OK;

@@ -30,7 +30,8 @@ typedef struct {
     ml_cp_outcome outcome;
 } state;
 
-/* Returns f at the model, and sets the descent direction and J' J there. Balancing keeps the damping fair to all modes. */
+/* Returns f at the model, and sets the descent direction and J' J there. Balancing keeps the
+ * damping fair to all modes. */
 static double evaluate(ml_work *work, state *s)
 {
     ml_kruskal_balance(s->model, ml_free_modes(s->problem));
@@ -61,7 +62,8 @@ static double return_to_valley(ml_work *work, state *s, double f, double target)
 {
     enum { MOST_CORRECTIONS = 3, STIFFER = 100 };
     double before = INFINITY;
-    for (size_t k = 0; k < MOST_CORRECTIONS && f > target && f - target < (before - target) / 4; k++) {
+    for (size_t k = 0; k < MOST_CORRECTIONS && f > target && f - target < (before - target) / 4;
+         k++) {
         before = f;
         double mu = STIFFER * s->damping * ml_gramian_scale(s->H);
         if (ml_solve_step(&s->solver, s->descent, mu, ACCURACY, s->step) < (f - target) / 2)
@@ -109,7 +111,8 @@ static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
         s->outcome.rough = control->scouting && s->outcome.iterations >= QUICK_ITERATIONS;
         if (s->outcome.rough && fabs(predicted) <= SCOUT_TOLERANCE * s->outcome.f)
             return ML_CONVERGED;
-        if (s->outcome.iterations == control->max_iterations || (s->outcome.rough && s->outcome.iterations == SCOUT_ITERATIONS))
+        if (s->outcome.iterations == control->max_iterations ||
+            (s->outcome.rough && s->outcome.iterations == SCOUT_ITERATIONS))
             return ML_MAX_ITERATIONS;
         if (s->damping > MOST_DAMPING)
             return ML_STALLED;

@@ -118,10 +118,11 @@ ML_PRINTF(2) static ml_rank_choice chosen(size_t rank, const char *reason, ...)
 
 static ml_rank_choice at_noise_floor(const trials *t, size_t rank)
 {
-    return chosen(rank,
-             "term %zu stands clear of the noise, and term %zu gains no more than fitting noise would "
-             "(rel_error %.3g to %.3g)",
-             rank, rank + 1, error_of(t, rank), error_of(t, rank + 1));
+    return chosen(
+        rank,
+        "term %zu stands clear of the noise, and term %zu gains no more than fitting noise would "
+        "(rel_error %.3g to %.3g)",
+        rank, rank + 1, error_of(t, rank), error_of(t, rank + 1));
 }
 
 /* The sound rank with the sharpest elbow, or 0 if none is sharp. The first term also takes up the
@@ -144,23 +145,26 @@ static ml_rank_choice by_judgement(const trials *t)
 {
     size_t rank = sharpest_elbow(t);
     if (rank > 0)
-        return chosen(rank,
-                      "the error levels off sharply after rank %zu (rel_error %.3g, %.3g, %.3g), though "
-                      "the residual is not plain noise",
-                      rank, error_of(t, rank - 1), error_of(t, rank), error_of(t, rank + 1));
+        return chosen(
+            rank,
+            "the error levels off sharply after rank %zu (rel_error %.3g, %.3g, %.3g), though "
+            "the residual is not plain noise",
+            rank, error_of(t, rank - 1), error_of(t, rank), error_of(t, rank + 1));
     for (rank = 1; rank < t->top && is_sound(t, rank + 1) && is_significant(t, rank + 1);)
         rank++;
     if (rank == t->top)
-        return chosen(rank,
-                      "the error still falls at rank %zu, the highest tried, so the true rank may be "
-                      "higher; try cpd-rank --max-rank %zu",
-                      rank, 2 * rank);
-    return chosen(rank,
-                  "the error never levels off sharply, so this is a judgement: rank %zu is the last "
-                  "before a model that %s",
-                  rank,
-                  is_sound(t, rank + 1) ? "gains no more than fitting noise would"
-                                        : "has cancelling terms or a low core consistency");
+        return chosen(
+            rank,
+            "the error still falls at rank %zu, the highest tried, so the true rank may be "
+            "higher; try cpd-rank --max-rank %zu",
+            rank, 2 * rank);
+    return chosen(
+        rank,
+        "the error never levels off sharply, so this is a judgement: rank %zu is the last "
+        "before a model that %s",
+        rank,
+        is_sound(t, rank + 1) ? "gains no more than fitting noise would"
+                              : "has cancelling terms or a low core consistency");
 }
 
 static ml_rank_choice decide(const trials *t)
@@ -173,12 +177,18 @@ static ml_rank_choice decide(const trials *t)
     /* A model with as many parameters as cells fits noise exactly too, so it is the last resort. */
     bool saturated = ml_degrees_of_freedom(&t->problem->A, exact) <= 0;
     if (exact <= t->top && !saturated)
-        return chosen(exact, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
-                      exact, error_of(t, exact));
+        return chosen(
+            exact, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
+            exact, error_of(t, exact));
     if (last == 0 && exact <= t->top)
-        return chosen(exact, "the tensor is too small to tell signal from noise; rank %zu is the lowest that fits it exactly", exact);
+        return chosen(exact,
+                      "the tensor is too small to tell signal from noise; rank %zu is the lowest "
+                      "that fits it exactly",
+                      exact);
     if (last == 0)
-        return chosen(0, "no rank is supported: no term gains more than fitting noise would (rank 1 explains %.3g %%)",
+        return chosen(0,
+                      "no rank is supported: no term gains more than fitting noise would (rank 1 "
+                      "explains %.3g %%)",
                       100 * (1 - pow(error_of(t, 1), 2)));
     if (last < t->top && t->at[last].stop != ML_DEGENERATE && elbow(t, last) > 2)
         return at_noise_floor(t, last);

@@ -262,7 +262,8 @@ static void look_further(ml_work *work, ml_cp_setting *setting, search *s)
     if (ml_failed(work) || (whole->mask && at_noise_floor(work, setting, first)))
         return;
 
-    s->budget = fmax(LEAST_BUDGET, BUDGET_IN_PASSES * ml_pass_effort(&whole->A, setting->options->rank));
+    s->budget =
+        fmax(LEAST_BUDGET, BUDGET_IN_PASSES * ml_pass_effort(&whole->A, setting->options->rank));
     bool on_core = ml_core_pays(setting);
     bool on_whole = !on_core || whole->mask || whole->nonnegative || whole->symmetric;
     if (on_core) {

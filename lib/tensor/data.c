@@ -51,20 +51,35 @@ static tally combined(tally a, tally b)
     return (tally){fmax(a.largest, b.largest), a.squares + b.squares, a.missing + b.missing};
 }
 
-static tally tally_all(ml_work *work, const double *a, size_t count, double scale)
+typedef struct {
+    const double *cells;
+    size_t count, parts;
+    double scale;
+    tally *sums;
+} tally_job;
+
+static void tally_part(size_t part, void *shared)
 {
     enum { BLOCK = 8192 }; /* summing by blocks also keeps the rounding error down */
-    size_t parts = ml_pass_parts(work, 4 * (double)count), blocks = ml_blocks(count, BLOCK);
-    tally total = {0}, *sums = ml_alloc(work, parts, sizeof *sums);
-    if (!sums)
+    const tally_job *job = shared;
+    size_t blocks = ml_blocks(job->count, BLOCK), end = ml_share(blocks, part + 1, job->parts);
+    tally sum = {0};
+    for (size_t b = ml_share(blocks, part, job->parts); b < end; b++)
+        sum = combined(sum, tally_block(job->cells + b * BLOCK,
+                                        ml_min(BLOCK, job->count - b * BLOCK), job->scale));
+    job->sums[part] = sum;
+}
+
+static tally tally_all(ml_work *work, const double *cells, size_t count, double scale)
+{
+    size_t parts = ml_pass_parts(work, 8 * (double)count);
+    tally_job job = {cells, count, parts, scale, ml_alloc(work, parts, sizeof(tally))};
+    tally total = {0};
+    if (!job.sums)
         return total;
-#pragma omp parallel for num_threads((int)parts)
+    ml_in_parallel(parts, tally_part, &job);
     for (size_t part = 0; part < parts; part++)
-        for (size_t b = ml_share(blocks, part, parts); b < ml_share(blocks, part + 1, parts); b++)
-            sums[part] = combined(
-                sums[part], tally_block(a + b * BLOCK, ml_min(BLOCK, count - b * BLOCK), scale));
-    for (size_t part = 0; part < parts; part++)
-        total = combined(total, sums[part]);
+        total = combined(total, job.sums[part]);
     return total;
 }
 

@@ -53,7 +53,16 @@ typedef struct {
     panels p;
     gsl_matrix *X; /* padded, and carrying the scale */
     const ml_data *product;
+    size_t parts;
+    gsl_matrix *sums; /* each part has its own W, buffer for imputing, and room for T */
+    double *buffers, *room;
 } pass;
+
+static gsl_matrix sum_of(const pass *s, size_t part)
+{
+    size_t rows = s->sums->size1 / s->parts;
+    return ml_block(s->sums, part * rows, 0, rows, s->X->size2);
+}
 
 static void visit(const pass *s, size_t k, double *buffer, const double *room, gsl_matrix *W)
 {
@@ -75,6 +84,16 @@ static void visit(const pass *s, size_t k, double *buffer, const double *room, g
             out.data[i * down + r * across] = ML_AT(&T, i, r);
 }
 
+static void visit_share(size_t part, void *shared)
+{
+    const pass *s = shared;
+    gsl_matrix sum = sum_of(s, part);
+    size_t end = ml_share(s->p.count, part + 1, s->parts);
+    for (size_t k = ml_share(s->p.count, part, s->parts); k < end; k++)
+        visit(s, k, s->buffers + part * buffer_size(&s->p), s->room + part * s->p.width * s->X->tda,
+              &sum);
+}
+
 /* Fills in the product if there is one, and W otherwise. */
 static void sweep(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X,
                   const ml_data *product, gsl_matrix *W)
@@ -82,28 +101,23 @@ static void sweep(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X
     if (ml_failed(work))
         return;
     ml_mark mark = ml_work_mark(work);
-    pass s = {panels_of(A, n), ml_padded_matrix(work, X->size1, X->size2), product};
-    size_t parts = ml_pass_parts(work, (double)A->cells * (double)(8 + X->size2));
-    size_t room_size = s.p.width * ml_padded(X->size2), rows = W ? X->size1 : 0;
-    gsl_matrix *sums = ml_padded_matrix(work, parts * rows, X->size2);
-    double *buffers = ml_doubles(work, parts * buffer_size(&s.p));
-    double *room = ml_doubles(work, parts * room_size);
+    pass s = {.p = panels_of(A, n),
+              .X = ml_padded_matrix(work, X->size1, X->size2),
+              .product = product,
+              .parts = ml_pass_parts(work, (double)A->cells * (double)(8 + X->size2))};
+    s.sums = ml_padded_matrix(work, W ? s.parts * X->size1 : 0, X->size2);
+    s.buffers = ml_doubles(work, s.parts * buffer_size(&s.p));
+    s.room = ml_doubles(work, s.parts * s.p.width * ml_padded(X->size2));
     if (ml_failed(work))
         return;
     gsl_matrix_memcpy(s.X, X);
     gsl_matrix_scale(s.X, A->scale);
 
-#pragma omp parallel for num_threads((int)parts)
-    for (size_t part = 0; part < parts; part++) {
-        gsl_matrix sum = ml_block(sums, part * rows, 0, rows, X->size2);
-        size_t end = ml_share(s.p.count, part + 1, parts);
-        for (size_t k = ml_share(s.p.count, part, parts); k < end; k++)
-            visit(&s, k, buffers + part * buffer_size(&s.p), room + part * room_size, &sum);
-    }
+    ml_in_parallel(s.parts, visit_share, &s);
     if (W) {
         gsl_matrix_set_zero(W);
-        for (size_t part = 0; part < parts; part++) {
-            gsl_matrix sum = ml_block(sums, part * rows, 0, rows, X->size2);
+        for (size_t part = 0; part < s.parts; part++) {
+            gsl_matrix sum = sum_of(&s, part);
             gsl_matrix_add(W, &sum);
         }
         gsl_matrix_scale(W, A->scale);

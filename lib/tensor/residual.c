@@ -132,6 +132,23 @@ static double visit(const layout *l, const share *s, size_t t)
     return squares;
 }
 
+typedef struct {
+    const layout *l;
+    share *shares;
+    size_t parts;
+} job;
+
+static void visit_share(size_t part, void *shared)
+{
+    const job *j = shared;
+    size_t tiles =
+        ml_blocks(j->l->columns, j->l->tile_columns) * ml_blocks(j->l->rows, j->l->tile_rows);
+    double squares = 0;
+    for (size_t t = ml_share(tiles, part, j->parts); t < ml_share(tiles, part + 1, j->parts); t++)
+        squares += visit(j->l, &j->shares[part], t);
+    j->shares[part].squares = squares;
+}
+
 /* Visits every tile, and leaves the total of the threads' sums in `sums`, which may be NULL. */
 static double sweep(ml_work *work, const layout *l, ml_kruskal *sums)
 {
@@ -148,12 +165,7 @@ static double sweep(ml_work *work, const layout *l, ml_kruskal *sums)
     if (sums)
         gsl_vector_set_zero(&sums->all);
 
-    size_t tiles = ml_blocks(l->columns, l->tile_columns) * ml_blocks(l->rows, l->tile_rows);
-#pragma omp parallel for num_threads((int)parts)
-    for (size_t part = 0; part < parts; part++)
-        for (size_t t = ml_share(tiles, part, parts); t < ml_share(tiles, part + 1, parts); t++)
-            shares[part].squares += visit(l, &shares[part], t);
-
+    ml_in_parallel(parts, visit_share, &(job){l, shares, parts});
     for (size_t part = 1; part < parts; part++) {
         shares[0].squares += shares[part].squares;
         gsl_matrix_add(shares[0].CtE, shares[part].CtE);
