@@ -52,4 +52,4 @@ clean:
 	rm -rf $(BUILD)
 
 include $(sort $(wildcard scripts/mk/*.mk))
--include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*.d)
