@@ -34,7 +34,8 @@ typedef struct {
     size_t step;
 } stream;
 
-/* Hands out the next `count` lines, or fewer at a shorter step. With none left, it stays on `idle`. */
+/* Hands out the next `count` lines, or fewer at a shorter step. With none left, it stays on `idle`.
+ */
 ML_INLINE stream take_lines(ml_lookahead *ahead, size_t count, const double *idle)
 {
     if (ahead->runs == 0)

@@ -17,7 +17,8 @@ TARGET ML_INLINE void KERNEL(block)(const operands *o, size_t i, size_t j, size_
     if (o->add) {
 #pragma GCC unroll 24
         for (size_t k = 0; k < rows * vectors; k++)
-            sum[k / vectors][k % vectors] = ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors];
+            sum[k / vectors][k % vectors] =
+                ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors];
     }
 
     const double *a = o->A + i * o->a_down, *b = o->B + j;
@@ -31,7 +32,8 @@ TARGET ML_INLINE void KERNEL(block)(const operands *o, size_t i, size_t j, size_
     }
 #pragma GCC unroll 24
     for (size_t k = 0; k < rows * vectors; k++)
-        ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors] = sum[k / vectors][k % vectors];
+        ((KERNEL(vector) *)(c + k / vectors * o->c_down))[k % vectors] =
+            sum[k / vectors][k % vectors];
 }
 
 TARGET ML_INLINE void KERNEL(strip)(const operands *o, size_t j, size_t vectors)

@@ -1,0 +1,12 @@
+/* Multilin: tensor models. This header includes all the public ones. */
+#ifndef MULTILIN_H
+#define MULTILIN_H
+
+#include <multilin/bls.h>
+#include <multilin/bundle.h>
+#include <multilin/core.h>
+#include <multilin/cpd.h>
+#include <multilin/hammerstein.h>
+#include <multilin/model.h>
+
+#endif
