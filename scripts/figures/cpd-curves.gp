@@ -3,6 +3,7 @@
 set title ARG1
 set xlabel ARG2
 set ylabel ARG3
+set autoscale xfix
 set logscale y
 set format y '10^{%L}'
 set key outside right center Left reverse samplen 5

@@ -73,5 +73,7 @@ check-figures: figures
 docs-figures: figures
 	@mkdir -p docs/figures
 	cp $(patsubst %,$(FIGURES)/%.svg,$(BLS_FIGURES) $(CPD_FIGURES)) docs/figures
+	export $(WITH_PROGRAMS); tensor-cat --stack data/spectra/*.csv | cpd-sgsd --rank 3 --nonneg | \
+		tensor-plot --size 400,320 -o docs/figures/spectra.svg
 	scripts/figures/claims-bls $(FIGURES) | scripts/splice-table claims-bls docs/figures.md
 	scripts/figures/claims-cpd $(FIGURES) | scripts/splice-table claims-cpd docs/figures.md
