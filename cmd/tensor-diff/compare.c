@@ -102,9 +102,10 @@ static ml_kruskal *model_of(entry_pair *const *factors, size_t order, const entr
                             bool reference)
 {
     ml_cp_model model = {.order = order};
-    for (size_t n = 0; n < order; n++)
+    for (size_t n = order; n-- > 0;) {
         model.U[n] = as_matrix(factors[n], reference ? factors[n]->reference : factors[n]->entry);
-    model.rank = model.U[0]->size2;
+        model.rank = model.U[n]->size2;
+    }
     gsl_vector w;
     if (weights) {
         const ml_tensor *values = &(reference ? weights->reference : weights->entry)->values;

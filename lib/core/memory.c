@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -19,6 +20,14 @@ void ml_free(ml_memory *memory)
     }
 }
 
+/* Touching fresh memory page by page can take longer than the pass that fills it. */
+static void ask_for_huge_pages(char *start, size_t bytes)
+{
+    const size_t huge = (size_t)2 << 20, skip = huge - (uintptr_t)start % huge;
+    if (bytes >= skip + huge)
+        madvise(start + skip, (bytes - skip) / huge * huge, MADV_HUGEPAGE);
+}
+
 void *ml_alloc(ml_work *work, size_t count, size_t size)
 {
     if (ml_failed(work))
@@ -31,6 +40,7 @@ void *ml_alloc(ml_work *work, size_t count, size_t size)
                 ml_bytes_text((double)count * (double)size).text);
         return NULL;
     }
+    ask_for_huge_pages((char *)block, bytes);
     block->older = work->scratch;
     work->scratch = block;
     char *start = (char *)(block + 1);

@@ -68,7 +68,7 @@ double ml_core_consistency(ml_work *work, const ml_data *A, const ml_kruskal *mo
     gsl_matrix *identity = ml_failed(work) ? NULL : ml_matrix(work, model->rank, model->rank);
     if (!identity)
         return NAN;
-    size_t R = model->rank, diagonal_stride = 0;
+    size_t R = model->rank, diagonal_stride = 1;
     ml_kruskal_balance(balanced, ml_all_modes(model->order));
     gsl_matrix_set_identity(identity);
 
@@ -76,7 +76,7 @@ double ml_core_consistency(ml_work *work, const ml_data *A, const ml_kruskal *mo
     bool defined = true;
     for (size_t n = 0; n < model->order && defined; n++) {
         X[n] = &inverse->U[n];
-        diagonal_stride = diagonal_stride * R + 1;
+        diagonal_stride = n ? diagonal_stride * R + 1 : 1;
         defined = ml_kruskal_weight(model, R - 1) > 0 &&
                   ml_least_squares(work, ml_transposed(work, &balanced->U[n]), identity,
                                    &inverse->U[n]) == R;

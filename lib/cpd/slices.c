@@ -2,13 +2,15 @@
 #include "cpd/algebraic.h"
 #include "linalg/small.h"
 
-/* The position in the core of the cell at `offset` in the slices. */
-static size_t core_offset(const ml_slices *s, const size_t *strides, size_t offset)
+/* Steps a multi-index of the slices on by one cell, and returns that cell's offset in the core. */
+static size_t advance(const ml_slices *s, const size_t *strides, size_t *index)
 {
-    size_t position = 0;
-    for (size_t m = s->order; m-- > 0; offset /= s->sizes[m])
-        position += offset % s->sizes[m] * strides[s->modes[m]];
-    return position;
+    for (size_t m = s->order; m-- > 0 && ++index[m] == s->sizes[m];)
+        index[m] = 0;
+    size_t offset = 0;
+    for (size_t m = 0; m < s->order; m++)
+        offset += index[m] * strides[s->modes[m]];
+    return offset;
 }
 
 ml_slices ml_take_slices(ml_work *work, const ml_tucker *tucker, size_t rank, ml_modes pencil)
@@ -26,9 +28,10 @@ ml_slices ml_take_slices(ml_work *work, const ml_tucker *tucker, size_t rank, ml
     }
     size_t count = ml_tensor_size(&s.V);
     double *V = ml_doubles(work, count);
-    for (size_t i = 0; V && i < count; i++) {
+    size_t index[ML_MAX_ORDER] = {0};
+    for (size_t i = 0, offset = 0; V && i < count; i++, offset = advance(&s, strides, index)) {
         double imputed = 0;
-        gsl_matrix cell = ml_tile(core, core_offset(&s, strides, i), 1, 1, 1, &imputed);
+        gsl_matrix cell = ml_tile(core, offset, 1, 1, 1, &imputed);
         V[i] = core->scale * cell.data[0];
     }
     s.V.data = V;
@@ -41,7 +44,7 @@ static void split_column(ml_work *work, const ml_slices *s, const gsl_vector *me
 {
     ml_mark mark = ml_work_mark(work);
     gsl_vector *rest = ml_vector_copy(work, merged);
-    for (size_t m = 2; m < s->order && !ml_failed(work); m++) {
+    for (size_t m = 2; m < s->order && rest; m++) {
         gsl_vector column = ml_column(&model->U[s->modes[m]], r);
         gsl_vector u = ml_segment(&column, 0, s->sizes[m]);
         if (m + 1 == s->order) {

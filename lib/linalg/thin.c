@@ -1,7 +1,5 @@
 #include "linalg/thin.h"
 
-#include "core/simd.h"
-
 gsl_matrix *ml_padded_matrix(ml_work *work, size_t rows, size_t columns)
 {
     gsl_matrix *A = ml_matrix(work, rows, ml_padded(columns));
@@ -19,36 +17,15 @@ typedef struct {
     ml_lookahead *ahead;
 } operands;
 
-ml_lookahead ml_look_at(gsl_matrix next)
+ml_lookahead ml_look_at(gsl_matrix next, size_t multiplications)
 {
     if (next.size1 > 0 && next.tda == next.size2)
         next = ml_as_matrix(next.data, 1, next.size1 * next.size2);
     size_t across = ml_padded(next.size2) / ML_LANES;
+    double pace = (double)(across * next.size1) / (double)multiplications;
     if (across >= next.size1)
-        return (ml_lookahead){next.data, next.size1, across, 0, ML_LANES, next.tda};
-    return (ml_lookahead){next.data, across, next.size1, 0, next.tda, ML_LANES};
-}
-
-typedef struct {
-    const double *line;
-    size_t step;
-} stream;
-
-/* Hands out the next `count` lines, or fewer at a shorter step. With none left, it stays on `idle`.
- */
-ML_INLINE stream take_lines(ml_lookahead *ahead, size_t count, const double *idle)
-{
-    if (ahead->runs == 0)
-        return (stream){idle, 0};
-    stream lines = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};
-    size_t left = ahead->length - ahead->done;
-    ahead->done += count;
-    if (left <= count) {
-        lines.step = lines.step * left / count;
-        ahead->done = 0;
-        ahead->run += --ahead->runs ? ahead->run_step : 0;
-    }
-    return lines;
+        return (ml_lookahead){next.data, next.size1, across, 0, ML_LANES, next.tda, pace, 0};
+    return (ml_lookahead){next.data, across, next.size1, 0, next.tda, ML_LANES, pace, 0};
 }
 
 #define KERNEL(name) name##_portable

@@ -6,6 +6,7 @@
 #ifndef ML_LINALG_THIN_H
 #define ML_LINALG_THIN_H
 
+#include "core/simd.h"
 #include "linalg/linalg.h"
 
 /* Doubles in the widest vector, and in a cache line. */
@@ -24,14 +25,44 @@ static inline gsl_matrix ml_as_padded(const double *data, size_t rows, size_t co
     return (gsl_matrix){rows, columns, ml_padded(columns), (double *)data, NULL, 0};
 }
 
-/* The cache lines still to fetch: `runs` runs of `length` lines. Zero fetches nothing. */
+/* The fetching of the next tile, paced to last as long as the work on this one. Fetching faster
+ * would stall the arithmetic, and slower would leave the next tile waiting for memory. */
 typedef struct {
-    const double *run;
-    size_t runs, length, done;  /* done: lines of the present run */
+    const double *run;          /* the cache lines are taken in runs along a row, or down a column */
+    size_t runs, length, done;  /* runs left, lines in a run, and lines done in the present one */
     size_t line_step, run_step; /* in doubles */
+    double pace, due;           /* lines for each multiplication, and those owed so far */
 } ml_lookahead;
 
-ml_lookahead ml_look_at(gsl_matrix next);
+/* Fetches `next` in the course of so many multiplications. A zero ml_lookahead fetches nothing. */
+ml_lookahead ml_look_at(gsl_matrix next, size_t multiplications);
+
+/* Where a loop of `turns` turns, and so many multiplications, is to prefetch: line + turn * step. */
+typedef struct {
+    const double *line;
+    size_t step;
+} ml_stream;
+
+ML_INLINE ml_stream ml_take_lines(ml_lookahead *ahead, size_t turns, size_t multiplications)
+{
+    ahead->due += ahead->pace * (double)multiplications;
+    size_t lines = ml_min(ahead->due < 1 ? 0 : ml_min((size_t)(int)ahead->due, turns), ahead->length - ahead->done);
+    if (ahead->runs == 0)
+        return (ml_stream){(const double *)ahead, 0};
+    ml_stream stream = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};
+    /* Along a row, shorter steps spread the lines over the loop. Down a column they would miss. */
+    if (ahead->line_step == ML_LANES)
+        stream.step = ((unsigned)(lines * ML_LANES + turns) - 1) / (unsigned)turns;
+    else
+        lines = ml_min(turns, ahead->length - ahead->done);
+    ahead->due -= (double)(int)lines;
+    ahead->done += lines;
+    if (ahead->done == ahead->length) {
+        ahead->done = 0;
+        ahead->run += --ahead->runs ? ahead->run_step : 0;
+    }
+    return stream;
+}
 
 typedef enum { ML_THIN_SET, ML_THIN_ADD } ml_thin_update;
 

@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "core/scale.h"
 #include "core/simd.h"
@@ -125,7 +126,9 @@ static void impute(const ml_data *A, size_t offset, size_t count, double *out)
 {
     const ml_kruskal *model = A->imputation;
     size_t last = A->tensor.order - 1, length = A->tensor.shape[last], fibre = SIZE_MAX;
-    double others[model ? model->rank : 1];
+    size_t R = model ? model->rank : 0;
+    double others[R + 1];
+    memset(others, 0, sizeof others);
     for (size_t j = 0; j < count; j++) {
         double a = A->tensor.data[offset + j];
         out[j] = isnan(a) ? 0 : a;
@@ -133,10 +136,10 @@ static void impute(const ml_data *A, size_t offset, size_t count, double *out)
             continue;
         if ((offset + j) / length != fibre) {
             fibre = (offset + j) / length;
-            gsl_matrix row = ml_as_matrix(others, 1, model->rank);
+            gsl_matrix row = ml_as_matrix(others, 1, R);
             ml_khatri_rao_rows(model, 0, last, fibre, &row);
         }
-        for (size_t r = 0; r < model->rank; r++)
+        for (size_t r = 0; r < R; r++)
             out[j] += others[r] * ML_AT(&model->U[last], offset + j - fibre * length, r);
         out[j] /= A->scale;
     }

@@ -6,7 +6,7 @@
 
 #include "linalg/thin.h"
 
-enum { PANEL_CELLS = 16384, LEAST_FIBRES = 32 };
+enum { PANEL_CELLS = 32768, LEAST_FIBRES = 32 };
 
 typedef struct {
     const ml_data *A;
@@ -68,8 +68,9 @@ static void visit(const pass *s, size_t k, double *buffer, const double *room, g
 {
     const panels *p = &s->p;
     ml_lookahead ahead = {0};
+    size_t multiplications = p->length * p->width * s->X->tda * (s->product ? 1 : 2);
     if (k + 1 < p->count && !p->A->missing)
-        ahead = ml_look_at(panel(p, p->A, p->length, k + 1, NULL));
+        ahead = ml_look_at(panel(p, p->A, p->length, k + 1, NULL), multiplications);
     gsl_matrix F = panel(p, p->A, p->length, k, buffer);
     gsl_matrix T = ml_as_padded(room, p->transposed ? F.size1 : F.size2, s->X->size2);
     ml_thin_product(p->transposed ? CblasNoTrans : CblasTrans, &F, s->X, ML_THIN_SET, &T, &ahead);
@@ -127,7 +128,7 @@ static void sweep(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X
 
 ml_data ml_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X)
 {
-    if (ml_failed(work))
+    if (ml_failed(work) || !X)
         return *A;
     ml_data T = {.tensor = A->tensor};
     T.tensor.shape[n] = X->size2;

@@ -9,7 +9,10 @@
 #include "linalg/thin.h"
 
 /* A tile stays in the cache while three products use it. */
-enum { TILE_CELLS = 8192, TILE_COLUMNS = 512, LEAST_COLUMNS = 32 };
+enum { TILE_CELLS = 16384, TILE_COLUMNS = 512, LEAST_COLUMNS = 32 };
+
+/* For each cell, in multiplications. */
+enum { SUBTRACTION_COST = 6 };
 
 typedef struct {
     const ml_data *A;
@@ -53,7 +56,7 @@ ML_INLINE double subtract_cell(double a, double scale, double *e)
 }
 
 /* Turns the model's values E into residuals, zero at missing cells, and sums their squares. */
-ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_matrix *E)
+ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_matrix *E, ml_lookahead *ahead)
 {
     size_t length = E->size2;
     double squares[ML_LANES] = {0}, sum = 0;
@@ -61,10 +64,13 @@ ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_m
         const double *a = &ML_AT(tile, i, 0);
         double *e = &ML_AT(E, i, 0);
         size_t j = 0;
-        for (; j + ML_LANES <= length; j += ML_LANES)
+        ml_stream next = ml_take_lines(ahead, E->tda / ML_LANES, SUBTRACTION_COST * length);
+        for (; j + ML_LANES <= length; j += ML_LANES) {
+            __builtin_prefetch(next.line + j / ML_LANES * next.step, 0, 2);
 #pragma omp simd simdlen(ML_LANES)
             for (size_t k = 0; k < ML_LANES; k++)
                 squares[k] += subtract_cell(a[j + k], scale, &e[j + k]);
+        }
         for (; j < length; j++)
             sum += subtract_cell(a[j], scale, &e[j]);
     }
@@ -99,9 +105,9 @@ static gsl_matrix tile_at(const layout *l, size_t t, size_t *row, size_t *column
     size_t across = ml_blocks(l->columns, l->tile_columns);
     *row = t / across * l->tile_rows;
     *column = t % across * l->tile_columns;
-    if (*row >= l->rows)
-        return (gsl_matrix){0};
     gsl_matrix whole = ml_as_matrix(l->A->tensor.data, l->rows, l->columns);
+    if (*row >= l->rows)
+        return ml_block(&whole, 0, 0, 0, 0);
     return ml_block(&whole, *row, *column, ml_min(l->tile_rows, l->rows - *row),
                     ml_min(l->tile_columns, l->columns - *column));
 }
@@ -109,7 +115,8 @@ static gsl_matrix tile_at(const layout *l, size_t t, size_t *row, size_t *column
 static double visit(const layout *l, const share *s, size_t t)
 {
     size_t R = l->model->rank, row = 0, column = 0;
-    ml_lookahead ahead = ml_look_at(tile_at(l, t + 1, &row, &column));
+    size_t per_cell = R + SUBTRACTION_COST + (l->by_columns ? R : 0) + (l->by_rows ? l->B->tda : 0);
+    ml_lookahead ahead = ml_look_at(tile_at(l, t + 1, &row, &column), per_cell * l->tile_rows * l->tile_columns);
     gsl_matrix tile = tile_at(l, t, &row, &column);
     size_t height = tile.size1, width = tile.size2;
     gsl_matrix C = ml_as_matrix(s->C, height, R), E = ml_as_padded(s->E, height, width);
@@ -117,7 +124,7 @@ static double visit(const layout *l, const share *s, size_t t)
 
     ml_khatri_rao_rows(l->model, 0, l->split, row, &C);
     ml_thin_product(CblasNoTrans, &C, &Bt, ML_THIN_SET, &E, &ahead);
-    double squares = subtract(&tile, l->A->scale, &E);
+    double squares = subtract(&tile, l->A->scale, &E, &ahead);
     if (l->slice_sums)
         sum_slices(l, s, &E, row, column);
     if (l->by_columns) {
@@ -160,7 +167,7 @@ static double sweep(ml_work *work, const layout *l, ml_kruskal *sums)
                                .EB = ml_doubles(work, l->tile_rows * ml_padded(R)),
                                .CtE = ml_padded_matrix(work, R, l->by_columns ? l->columns : 0),
                                .sums = sums && part > 0 ? ml_kruskal_like(work, sums) : sums};
-    if (ml_failed(work))
+    if (!shares || ml_failed(work))
         return 0;
     if (sums)
         gsl_vector_set_zero(&sums->all);

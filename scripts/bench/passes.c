@@ -11,7 +11,7 @@
 #include "tensor/product.h"
 #include "tensor/residual.h"
 
-enum { SIZE = 320, GEMM_SIZE = 1200, REPEATS = 15 };
+enum { SIZE = 320, GEMM_SIZE = 1200, REPEATS = 9 };
 
 typedef enum { READ, GEMM, SURVEY, CONTRACT, WEIGH, PRODUCT, POWER, ERROR, GRADIENT } pass;
 
