@@ -139,7 +139,7 @@ static bool is_exact(const search *s)
 }
 
 /* Whether the residual is small beside the weakest direction that the model needs. Any better fit
- * then lies close by, and a few starts that agree settle the matter. */
+ * then lies close by, and two starts that agree settle the matter. */
 static bool is_clear_cut(const search *s)
 {
     const ml_tucker *tucker = &s->setting->tucker;
@@ -154,7 +154,7 @@ static bool is_clear_cut(const search *s)
  * to be w (w + 1) / (n (n - 1)) (Boender and Rinnooy Kan, Math. Program. 37, 1987). */
 static bool seen_enough(const search *s, size_t starts, size_t minima)
 {
-    if (minima == 1 && starts >= PENCILS && is_clear_cut(s))
+    if (minima == 1 && starts >= 2 && is_clear_cut(s))
         return true;
     return (double)(minima * (minima + 1)) < 0.02 * (double)(starts * (starts - 1));
 }
@@ -169,7 +169,8 @@ static void explore(ml_work *work, search *s, stage until, size_t most)
     size_t minima = first - oldest;
     for (double effort = 0; s->count < first + most && !ml_failed(work);) {
         ml_attempt *next[BATCH];
-        size_t count = ml_min(BATCH, first + most - s->count);
+        bool one_may_do = !counted && s->count == 1 && oldest == 0 && is_clear_cut(s);
+        size_t count = one_may_do ? 1 : ml_min(BATCH, first + most - s->count);
         for (size_t i = 0; i < count; i++) {
             next[i] = &s->attempts[s->count + i];
             *next[i] = (ml_attempt){s->count + i, is_algebraic(setting, s->count + i), .hits = 1};

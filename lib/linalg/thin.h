@@ -28,8 +28,8 @@ static inline gsl_matrix ml_as_padded(const double *data, size_t rows, size_t co
 /* The fetching of the next tile, paced to last as long as the work on this one. Fetching faster
  * would stall the arithmetic, and slower would leave the next tile waiting for memory. */
 typedef struct {
-    const double *run;          /* the cache lines are taken in runs along a row, or down a column */
-    size_t runs, length, done;  /* runs left, lines in a run, and lines done in the present one */
+    const double *run;         /* the cache lines are taken in runs along a row, or down a column */
+    size_t runs, length, done; /* runs left, lines in a run, and lines done in the present one */
     size_t line_step, run_step; /* in doubles */
     double pace, due;           /* lines for each multiplication, and those owed so far */
 } ml_lookahead;
@@ -37,7 +37,8 @@ typedef struct {
 /* Fetches `next` in the course of so many multiplications. A zero ml_lookahead fetches nothing. */
 ml_lookahead ml_look_at(gsl_matrix next, size_t multiplications);
 
-/* Where a loop of `turns` turns, and so many multiplications, is to prefetch: line + turn * step. */
+/* Where a loop of `turns` turns, and so many multiplications, is to prefetch: line + turn * step.
+ */
 typedef struct {
     const double *line;
     size_t step;
@@ -46,7 +47,8 @@ typedef struct {
 ML_INLINE ml_stream ml_take_lines(ml_lookahead *ahead, size_t turns, size_t multiplications)
 {
     ahead->due += ahead->pace * (double)multiplications;
-    size_t lines = ml_min(ahead->due < 1 ? 0 : ml_min((size_t)(int)ahead->due, turns), ahead->length - ahead->done);
+    size_t lines = ml_min(ahead->due < 1 ? 0 : ml_min((size_t)(int)ahead->due, turns),
+                          ahead->length - ahead->done);
     if (ahead->runs == 0)
         return (ml_stream){(const double *)ahead, 0};
     ml_stream stream = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};

@@ -56,7 +56,8 @@ ML_INLINE double subtract_cell(double a, double scale, double *e)
 }
 
 /* Turns the model's values E into residuals, zero at missing cells, and sums their squares. */
-ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_matrix *E, ml_lookahead *ahead)
+ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_matrix *E,
+                                     ml_lookahead *ahead)
 {
     size_t length = E->size2;
     double squares[ML_LANES] = {0}, sum = 0;
@@ -116,7 +117,8 @@ static double visit(const layout *l, const share *s, size_t t)
 {
     size_t R = l->model->rank, row = 0, column = 0;
     size_t per_cell = R + SUBTRACTION_COST + (l->by_columns ? R : 0) + (l->by_rows ? l->B->tda : 0);
-    ml_lookahead ahead = ml_look_at(tile_at(l, t + 1, &row, &column), per_cell * l->tile_rows * l->tile_columns);
+    ml_lookahead ahead =
+        ml_look_at(tile_at(l, t + 1, &row, &column), per_cell * l->tile_rows * l->tile_columns);
     gsl_matrix tile = tile_at(l, t, &row, &column);
     size_t height = tile.size1, width = tile.size2;
     gsl_matrix C = ml_as_matrix(s->C, height, R), E = ml_as_padded(s->E, height, width);
