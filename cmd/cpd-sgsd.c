@@ -49,9 +49,9 @@ static const cli_program program = {
              "the limit for each iteration; default 5000 (SGSD), 1000 (lm), 10000 (als)",
              .least = 1},
             {"tol", 0, CLI_NONNEGATIVE, &options.tolerance, "T",
-             .help =
-                 "stop at this relative change of the cost (SGSD and lm, default 1e-12), or this "
-                 "change of the factors (als, default 1e-9)"},
+             .help = "stop at this relative change of the cost (SGSD and lm, default 1e-12; for lm "
+                     "1e-8 after 50 iterations), or this "
+                     "change of the factors (als, default 1e-9)"},
             {"schur", 0, CLI_FLAG, &options.schur, .help = "add the SGSD of the first start"},
             {"history", 0, CLI_FLAG, &options.history, .help = "add the error at each iteration"},
             {"diagnostics", 0, CLI_FLAG, &diagnostics,

@@ -15,6 +15,7 @@ static ml_cp_control control_of(const ml_cpd_options *o, ml_cp_refiner *refiner,
     bool als = refiner == ml_cp_als;
     ml_cp_control control = {als ? 10000 : 1000, als ? 1e-9 : 1e-12, .stage = stage};
     control.scouting = o->starts != 1;
+    control.easing = o->tolerance == 0;
     if (o->max_iterations)
         control.max_iterations = o->max_iterations;
     if (o->tolerance > 0)

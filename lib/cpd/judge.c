@@ -107,6 +107,18 @@ static bool warn_of_too_few_cells(ml_work *work, const evidence *e)
     return false;
 }
 
+static bool warn_of_weak_term(ml_work *work, const evidence *e)
+{
+    double weakest = e->weights[e->unit.rank - 1];
+    if (weakest * weakest >= ml_spurious_gain(&e->problem->A, e->sigma * e->sigma))
+        return false;
+    ml_warn(work,
+            "term %zu is no larger than one fitted to the noise would be; see cpd-rank for a lower "
+            "rank",
+            e->unit.rank);
+    return true;
+}
+
 static void warn_of_stop(ml_work *work, ml_cp_outcome outcome)
 {
     if (outcome.stop == ML_MAX_ITERATIONS)
@@ -144,7 +156,7 @@ ml_stop ml_judge(ml_work *work, const ml_cp_problem *problem, const ml_kruskal *
     warn_of_stop(work, outcome);
     if (warn_of_too_few_cells(work, &e))
         return ML_RANK_DEFICIENT;
-    if (problem->fixed || warn_of_collinear_terms(work, &e))
+    if (problem->fixed || warn_of_weak_term(work, &e) || warn_of_collinear_terms(work, &e))
         return outcome.stop;
     if (e.unit.rank > 1 && ml_degrees_of_freedom(&problem->A, e.unit.rank) < 0)
         ml_warn(work,

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "cpd/divergence.h"
-#include "cpd/step.h"
+#include "cpd/secant.h"
 #include "tensor/residual.h"
 
 /* The damping, relative to the largest diagonal entry of J' J. */
@@ -21,11 +21,17 @@
 #define SCOUT_ITERATIONS 100
 #define SCOUT_TOLERANCE 1e-7
 
+/* An iteration that takes this long is following terms that the data barely determine. Steps within
+ * this tolerance move them by a small part of a standard error. */
+#define SLOW_ITERATIONS 50
+#define SLOW_TOLERANCE 1e-8
+
 typedef struct {
     const ml_cp_problem *problem;
     ml_kruskal *model, *descent, *step, *saved_model, *saved_descent;
     ml_gramian *H;
     ml_step_solver solver;
+    ml_secants secants;
     double damping, growth;
     ml_cp_outcome outcome;
 } state;
@@ -87,14 +93,25 @@ static bool try_step(ml_work *work, state *s, double predicted)
         gsl_blas_dcopy(&s->saved_model->all, &s->model->all);
         gsl_blas_dcopy(&s->saved_descent->all, &s->descent->all);
         ml_gramian_update(s->H);
-        s->damping *= s->growth;
-        s->growth *= 2;
+        if (s->secants.count == 0) {
+            s->damping *= s->growth;
+            s->growth *= 2;
+        }
+        s->secants.count = 0;
         return false;
     }
     double gain = (s->outcome.f - f) / predicted;
     s->damping = fmax(LEAST_DAMPING, s->damping * fmax(0.1, 1 - pow(2 * gain - 1, 3)));
     s->growth = 2;
     s->outcome.f = f;
+
+    /* The secant correction is for a Gauss-Newton step that gains clearly more or less than it
+     * promised, while f hardly moves. */
+    bool crawling = predicted < 1e-3 * f && (s->secants.count > 0 || fabs(gain - 1) > 0.3);
+    if (crawling && !s->problem->nonnegative)
+        ml_secants_add(&s->secants, &s->solver, s->saved_model, s->saved_descent, s->descent);
+    else
+        s->secants.count = 0;
     return true;
 }
 
@@ -104,9 +121,12 @@ static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
     ml_divergence watch = {.spells = control->diverging ? ML_SPELLS : 0};
     while (!ml_failed(work)) {
         double mu = s->damping * ml_gramian_scale(s->H);
-        double predicted = ml_solve_step(&s->solver, s->descent, mu, ACCURACY, s->step);
+        double predicted =
+            ml_secant_step(&s->secants, &s->solver, s->descent, mu, ACCURACY, s->step);
         s->outcome.rough = false;
-        if (fabs(predicted) <= control->tolerance * s->outcome.f + noise_in_f(s))
+        bool slow = control->easing && s->outcome.iterations >= SLOW_ITERATIONS;
+        if (fabs(predicted) <=
+            (slow ? SLOW_TOLERANCE : control->tolerance) * s->outcome.f + noise_in_f(s))
             return ML_CONVERGED;
         s->outcome.rough = control->scouting && s->outcome.iterations >= QUICK_ITERATIONS;
         if (s->outcome.rough && fabs(predicted) <= SCOUT_TOLERANCE * s->outcome.f)
@@ -137,6 +157,7 @@ ml_cp_outcome ml_cp_lm(ml_work *work, const ml_cp_problem *problem, const ml_cp_
                .saved_descent = ml_kruskal_like(work, model),
                .step = ml_kruskal_like(work, model),
                .H = ml_gramian_new(work, model, problem->mask),
+               .secants = ml_secants_new(work, model),
                .growth = 2};
     s.solver = ml_step_solver_new(work, problem, s.H);
     if (ml_failed(work))

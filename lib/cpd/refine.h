@@ -24,6 +24,7 @@ typedef struct {
     bool near;         /* the start is expected to lie near a minimum */
     bool diverging;    /* the terms of the start were already diverging */
     bool scouting;     /* one start of many: if it is slow, a rough idea of its minimum will do */
+    bool easing;       /* the tolerance may be eased if convergence is slow */
     const char *stage; /* for progress reports */
     ml_trace *trace;   /* of |A - model| */
 } ml_cp_control;

@@ -51,6 +51,10 @@ ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_
         return (ml_tucker){.core = *A};
 
     size_t sizes[ML_MAX_ORDER] = {0}, R = options->rank;
+    /* At a high order, each spare index multiplies the size of the core. */
+    while (spare > 1 && A->tensor.order > 3 &&
+           pow((double)(R + spare), (double)A->tensor.order) > 1e5)
+        spare--;
     for (size_t n = 0; n < A->tensor.order; n++) {
         bool kept = options->compress == ML_COMPRESS_NONE && !(options->pencil & ml_mode(n));
         size_t size = options->compress == ML_COMPRESS_AUTO ? R + spare : R;

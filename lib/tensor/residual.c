@@ -9,7 +9,10 @@
 #include "linalg/thin.h"
 
 /* A tile stays in the cache while three products use it. */
-enum { TILE_CELLS = 16384, TILE_COLUMNS = 512, LEAST_COLUMNS = 32 };
+enum { TILE_CELLS = 16384, TILE_COLUMNS = 512 };
+
+/* Short rows waste the vector units, and long ones make B large. */
+enum { LEAST_COLUMNS = 32, MOST_COLUMNS = 65536 };
 
 /* For each cell, in multiplications. */
 enum { SUBTRACTION_COST = 6 };
@@ -34,8 +37,10 @@ typedef struct {
 static layout lay_out(ml_work *work, const ml_data *A, const ml_kruskal *model)
 {
     layout l = {.A = A, .model = model, .split = A->tensor.order, .columns = 1};
-    while (l.split > 1 && l.columns < LEAST_COLUMNS)
+    do
         l.columns *= A->tensor.shape[--l.split];
+    while (l.split > 1 && l.columns < LEAST_COLUMNS &&
+           l.columns * A->tensor.shape[l.split - 1] <= MOST_COLUMNS);
     l.rows = A->cells / l.columns;
     l.tile_columns = ml_min(l.columns, TILE_COLUMNS);
     l.tile_rows = ml_min(l.rows, TILE_CELLS / l.tile_columns / 8 * 8);
