@@ -62,7 +62,9 @@ np.save('problem', x); x[1, 2, 3] = np.nan; np.save('gaps', x)"
     survives cpd-sgsd problem.npy --rank 2 --method jacobi --schur
     survives cpd-sgsd gaps.npy --rank 2 --nonneg
     survives tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01
-    survives perturb-bound solved.csv
+    survives perturb-bound solved.csv --verify 1
+    survives cpd-sgsd problem.npy --rank 2 --method evd --refine als --compress hooi --diagnostics
+    survives tensor-plot solved.csv --format gnuplot
     survives cpd-rank problem.npy --max-rank 2
     survives tensor-diff solved.csv solved.csv
     survives tensor-cat solved.csv --residual

@@ -3,12 +3,8 @@
 #include <math.h>
 
 #include "cpd/divergence.h"
+#include "cpd/options.h"
 #include "tensor/residual.h"
-
-static bool alternates(const ml_cpd_options *o)
-{
-    return o->method == ML_CPD_ALS || o->method == ML_CPD_ACDC;
-}
 
 static ml_cp_control control_of(const ml_cpd_options *o, ml_cp_refiner *refiner, const char *stage)
 {
@@ -26,7 +22,7 @@ static ml_cp_control control_of(const ml_cpd_options *o, ml_cp_refiner *refiner,
 /* The iteration that follows the start, or NULL. */
 static ml_cp_refiner *refiner_of(const ml_cpd_options *o)
 {
-    if (alternates(o) || o->refine == ML_REFINE_ALS)
+    if (ml_alternates(o) || o->refine == ML_REFINE_ALS)
         return ml_cp_als;
     return o->refine == ML_REFINE_LM ? ml_cp_lm : NULL;
 }
@@ -131,7 +127,7 @@ void ml_attempt_whole(ml_work *work, const ml_cp_setting *setting, ml_attempt *a
         control.trace = attempt->trace;
         attempt->outcome = refiner(work, whole, &control, attempt->model);
     }
-    if (alternates(o) && o->refine == ML_REFINE_LM && !ml_failed(work))
+    if (ml_alternates(o) && o->refine == ML_REFINE_LM && !ml_failed(work))
         ml_attempt_finish(work, setting, attempt);
     if (!ml_failed(work) && ml_has_diverged(&whole->A, attempt->model, attempt->outcome.f))
         attempt->outcome.stop = ML_DEGENERATE;

@@ -11,10 +11,10 @@
 static const char *method_name(ml_work *work, const ml_cpd_options *o, const ml_attempt *best)
 {
     static const char *const methods[] = {"qz", "qz", "jacobi", "evd", "als", "acdc"};
-    bool alternates = o->method >= ML_CPD_ALS;
+    bool alternates = ml_alternates(o);
     const char *start = alternates || best->algebraic ? methods[o->method] : "random";
-    for (size_t n = 0; n < ML_MAX_ORDER && !alternates; n++)
-        start = o->start[n] ? "given" : start;
+    if (ml_given_modes(o) && !alternates)
+        start = "given";
     const char *refinement = o->refine == ML_REFINE_LM ? "+lm" : "";
     if (o->refine == ML_REFINE_ALS && !alternates)
         refinement = o->symmetric ? "+acdc" : "+als";

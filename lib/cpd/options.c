@@ -19,11 +19,11 @@ static bool names_an_algebraic_method(const ml_cpd_options *o)
     return o->method == ML_CPD_QZ || o->method == ML_CPD_JACOBI || o->method == ML_CPD_EVD;
 }
 
-static ml_modes given_modes(const ml_cpd_options *o)
+ml_modes ml_given_modes(const ml_cpd_options *options)
 {
     ml_modes modes = 0;
     for (size_t n = 0; n < ML_MAX_ORDER; n++)
-        modes |= o->start[n] ? ml_mode(n) : 0;
+        modes |= options->start[n] ? ml_mode(n) : 0;
     return modes;
 }
 
@@ -35,7 +35,7 @@ static void refuse_if(ml_work *work, bool condition, const char *message)
 
 static void check_combination(ml_work *work, const ml_cpd_options *o)
 {
-    bool runs_sgsd = o->method <= ML_CPD_JACOBI && !given_modes(o);
+    bool runs_sgsd = o->method <= ML_CPD_JACOBI && !ml_given_modes(o);
     refuse_if(work,
               o->method > ML_CPD_ACDC || o->refine > ML_REFINE_LM ||
                   o->compress > ML_COMPRESS_HOOI || !(o->tolerance >= 0),
@@ -43,7 +43,7 @@ static void check_combination(ml_work *work, const ml_cpd_options *o)
     refuse_if(work, o->schur && !runs_sgsd,
               "--schur needs an SGSD, which this method or a given start leaves out; use --method "
               "auto, qz or jacobi");
-    refuse_if(work, given_modes(o) && (names_an_algebraic_method(o) || o->similarity),
+    refuse_if(work, ml_given_modes(o) && (names_an_algebraic_method(o) || o->similarity),
               "an algebraic method takes no start; use --method auto or als with given factors");
     refuse_if(work, o->pencil && __builtin_popcount(o->pencil) != 2,
               "--pencil takes two different modes, such as 1,2");
@@ -53,7 +53,7 @@ static void check_combination(ml_work *work, const ml_cpd_options *o)
               "a symmetric model is nonnegative in both of modes 1 and 2, or in neither");
     refuse_if(work,
               is_symmetric(o) && o->nonnegative & 1U &&
-                  (o->method >= ML_CPD_ALS || o->refine == ML_REFINE_ALS),
+                  (ml_alternates(o) || o->refine == ML_REFINE_ALS),
               "AC-DC cannot keep U1 nonnegative; use --method auto");
     refuse_if(work,
               o->similarity && ((o->method != ML_CPD_AUTO && o->method != ML_CPD_JACOBI) ||
@@ -76,7 +76,7 @@ static void check_shape(ml_work *work, const ml_tensor *A, const ml_cpd_options 
     ml_modes all = ml_all_modes(A->order);
     if (ml_tensor_size(A) == 0)
         ml_fail(work, ML_ERROR_INPUT, "the tensor is %s and so has no cells", shape.text);
-    if ((o->nonnegative | o->fixed | o->pencil | given_modes(o)) & ~all)
+    if ((o->nonnegative | o->fixed | o->pencil | ml_given_modes(o)) & ~all)
         ml_fail(work, ML_ERROR_INPUT, "the tensor is %s, so its modes are 1 to %zu only",
                 shape.text, A->order);
     if ((is_symmetric(o) || o->similarity) && (A->order != 3 || A->shape[0] != A->shape[1]))
@@ -124,9 +124,8 @@ ml_cp_problem ml_pose_problem(ml_work *work, const ml_tensor *A, const ml_cpd_op
     problem.A = ml_survey(work, A);
     problem.mask = ml_mask_new(work, &problem.A);
 
-    bool acdc =
-        problem.symmetric && (options->method >= ML_CPD_ALS || options->refine == ML_REFINE_ALS);
-    bool bare = options->refine == ML_REFINE_NONE && options->method < ML_CPD_ALS;
+    bool acdc = problem.symmetric && (ml_alternates(options) || options->refine == ML_REFINE_ALS);
+    bool bare = options->refine == ML_REFINE_NONE && !ml_alternates(options);
     if (problem.mask && (acdc || bare || options->similarity))
         ml_fail(work, ML_ERROR_INPUT,
                 "%zu cells are missing, and %s needs them all; the default method does not",
@@ -179,8 +178,8 @@ ml_cpd_options ml_settle_options(ml_work *work, const ml_cp_problem *problem,
         o.refine = ML_REFINE_NONE;
         o.compress = ML_COMPRESS_NONE;
     }
-    bool only_optimization = o.method == ML_CPD_AUTO && (!has_pencil || given_modes(&o));
-    if (o.method >= ML_CPD_ALS && o.refine == ML_REFINE_AUTO)
+    bool only_optimization = o.method == ML_CPD_AUTO && (!has_pencil || ml_given_modes(&o));
+    if (ml_alternates(&o) && o.refine == ML_REFINE_AUTO)
         o.refine = ML_REFINE_ALS;
     if (o.refine == ML_REFINE_AUTO || (o.refine == ML_REFINE_NONE && only_optimization))
         o.refine = ML_REFINE_LM;
@@ -191,7 +190,7 @@ ml_cpd_options ml_settle_options(ml_work *work, const ml_cp_problem *problem,
         o.pencil = ml_choose_pencil(&whole, rank, 0);
     }
     /* With a single factor left to find, the problem is convex. */
-    ml_modes unknown = ml_all_modes(problem->A.tensor.order) & ~given_modes(&o);
+    ml_modes unknown = ml_all_modes(problem->A.tensor.order) & ~ml_given_modes(&o);
     if (__builtin_popcount(unknown) < 2)
         o.starts = 1;
     if (!o.starts && (o.method != ML_CPD_AUTO || o.refine == ML_REFINE_NONE))

@@ -6,6 +6,15 @@
 
 #include "cpd/refine.h"
 
+/* Whether the method is ALS or AC-DC from a random start. */
+static inline bool ml_alternates(const ml_cpd_options *options)
+{
+    return options->method == ML_CPD_ALS || options->method == ML_CPD_ACDC;
+}
+
+/* The modes that have a factor to start from. */
+ml_modes ml_given_modes(const ml_cpd_options *options);
+
 /* Surveys A and states the problem. Fails where the options cannot apply at any rank. */
 ml_cp_problem ml_pose_problem(ml_work *work, const ml_tensor *A, const ml_cpd_options *options);
 

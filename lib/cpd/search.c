@@ -11,6 +11,7 @@
 #include <stdlib.h>
 
 #include "cpd/noise.h"
+#include "cpd/options.h"
 #include "tensor/residual.h"
 
 enum { BATCH = 2, PENCILS = 3, MOST_STARTS = 48 };
@@ -35,19 +36,11 @@ typedef struct {
     bool from_start;
 } batch;
 
-static bool is_given(const ml_cpd_options *o)
-{
-    for (size_t n = 0; n < ML_MAX_ORDER; n++)
-        if (o->start[n])
-            return true;
-    return false;
-}
-
 ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_data *A,
                          size_t spare)
 {
-    bool alternates = options->method == ML_CPD_ALS || options->method == ML_CPD_ACDC;
-    if (is_given(options) || (alternates && options->compress <= ML_COMPRESS_NONE))
+    if (ml_given_modes(options) ||
+        (ml_alternates(options) && options->compress <= ML_COMPRESS_NONE))
         return (ml_tucker){.core = *A};
 
     size_t sizes[ML_MAX_ORDER] = {0}, R = options->rank;
@@ -76,11 +69,11 @@ static bool is_algebraic(const ml_cp_setting *setting, size_t index)
 {
     const ml_cpd_options *o = setting->options;
     ml_modes modes = ml_long_modes(&setting->whole.A.tensor, o->rank);
-    if (is_given(o) || __builtin_popcount(modes) < 2)
+    if (ml_given_modes(o) || __builtin_popcount(modes) < 2)
         return false;
     if (o->method == ML_CPD_AUTO)
         return index < PENCILS || o->refine == ML_REFINE_NONE;
-    return o->method != ML_CPD_ALS && o->method != ML_CPD_ACDC;
+    return !ml_alternates(o);
 }
 
 static const ml_cp_outcome *outcome_at(const ml_attempt *attempt, stage at)

@@ -18,33 +18,41 @@ size_t ml_pass_parts(const ml_work *work, double multiplications)
     return (size_t)fmax(1, fmin((double)work->threads, multiplications / worth_a_thread));
 }
 
-ML_VECTORIZED static tally tally_block(const double *a, size_t count, double scale)
+enum { WIDTH = 32 }; /* independent sums, enough to keep the vector units busy */
+
+ML_VECTORIZED static double sum_of_squares(const double *a, size_t count)
 {
-    /* Nearly always the plain sum of squares is finite and not tiny. Then there is no NaN, no
-     * infinity and no trouble with range, and its root serves as the largest magnitude. */
-    enum { WIDTH = 32, AHEAD = 512 };
-    double sums[WIDTH] = {0}, largest = 0, squares = 0, missing = 0;
-    for (size_t i = 0; i + WIDTH <= count; i += WIDTH) {
+    enum { AHEAD = 512 };
+    double sums[WIDTH] = {0}, total = 0;
+    size_t i = 0;
+    for (; i + WIDTH <= count; i += WIDTH) {
         for (size_t k = 0; k < WIDTH; k += 8)
             __builtin_prefetch(a + i + k + AHEAD, 0, 2);
-#pragma omp simd simdlen(8)
-        for (size_t k = 0; k < WIDTH; k++)
+        ML_EACH(k, WIDTH)
             sums[k] += a[i + k] * a[i + k];
     }
     for (size_t k = 0; k < WIDTH; k++)
-        squares += sums[k];
-    if (count % WIDTH == 0 && scale == 1 && squares > 1e-100 && squares < 1e100)
+        total += sums[k] + (i + k < count ? a[i + k] * a[i + k] : 0);
+    return total;
+}
+
+static tally tally_block(const double *a, size_t count, double scale)
+{
+    /* Nearly always the plain sum of squares is finite and not tiny. Then there is no NaN, no
+     * infinity and no trouble with range, and its root serves as the largest magnitude. */
+    double squares = sum_of_squares(a, count);
+    if (scale == 1 && squares > 1e-100 && squares < 1e100)
         return (tally){sqrt(squares), squares, 0};
 
-    squares = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : squares, missing) simdlen(8)
+    tally sum = {0};
     for (size_t i = 0; i < count; i++) {
-        double magnitude = isnan(a[i]) ? 0 : fabs(a[i]);
-        missing += isnan(a[i]) ? 1 : 0;
-        largest = magnitude > largest ? magnitude : largest;
-        squares += (scale * magnitude) * (scale * magnitude);
+        bool missing = isnan(a[i]);
+        double magnitude = missing ? 0 : fabs(a[i]);
+        sum.missing += missing;
+        sum.largest = magnitude > sum.largest ? magnitude : sum.largest;
+        sum.squares += (scale * magnitude) * (scale * magnitude);
     }
-    return (tally){largest, squares, missing};
+    return sum;
 }
 
 static tally combined(tally a, tally b)

@@ -1,6 +1,7 @@
 /* The passes, the Gauss-Newton operator and the compression, against plain loops and differences.
  */
 #include "cpd/gramian.h"
+#include "linalg/thin.h"
 #include "support/cp.h"
 #include "tensor/product.h"
 #include "tensor/residual.h"
@@ -177,11 +178,34 @@ static void hooi_keeps_more_than_hosvd_and_no_turn_keeps_more(void **state)
     }
 }
 
+/* The machine that runs the tests may use only one of the versions. */
+static void every_version_of_the_thin_product_matches_blas(void **state)
+{
+    ml_work *work = *state;
+    gsl_rng *random = ml_random(work, "test", 0);
+    for (size_t t = 0; t < 200; t++) {
+        size_t m = 1 + t % 19, n = 1 + t % 43, depth = 1 + t % 7;
+        CBLAS_TRANSPOSE_t op = t % 2 ? CblasTrans : CblasNoTrans;
+        gsl_matrix *A = random_matrix(work, random, t % 2 ? depth : m, t % 2 ? m : depth);
+        gsl_matrix *B = ml_padded_matrix(work, depth, n), *C = ml_padded_matrix(work, m, n);
+        gsl_matrix *expected = ml_matrix(work, m, n);
+        gsl_matrix_memcpy(B, random_matrix(work, random, depth, n));
+        gsl_blas_dgemm(op, CblasNoTrans, 2, A, B, 0, expected);
+        for (size_t lanes = 2; lanes <= ml_widest_lanes(); lanes *= 2) {
+            ml_lookahead ahead = ml_look_at(*A, m * n * depth);
+            ml_thin_product_on(lanes, op, A, B, ML_THIN_SET, C, &ahead);
+            ml_thin_product_on(lanes, op, A, B, ML_THIN_ADD, C, &ahead);
+            assert_at_most(matrix_distance(C, expected), 1e-14 * ml_frobenius(expected));
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORK_TEST(residual_and_gradient_match_plain_loops),
         WORK_TEST(gauss_newton_operator_matches_differences),
+        WORK_TEST(every_version_of_the_thin_product_matches_blas),
         WORK_TEST(mode_products_match_the_unfolding),
         WORK_TEST(singular_values_keep_their_digits_down_to_1e_10),
         WORK_TEST(hooi_keeps_more_than_hosvd_and_no_turn_keeps_more),
