@@ -12,6 +12,8 @@ OPENBLAS_LIBS := $(foreach d,$(OPENBLAS_DIR),-L$d -Wl,-rpath,$d) -lopenblas
 
 ML_CPPFLAGS := -D_GNU_SOURCE -DHAVE_INLINE -DGSL_RANGE_CHECK_OFF -Ilib/include -Ilib -Icmd
 ML_CFLAGS := -std=c11 -fopenmp -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wconversion -Wshadow
+# `omp simd` is a hint, and clang need not report the loops where it does not take it.
+ML_CFLAGS += $(if $(findstring clang,$(shell $(CC) --version)),-Wno-pass-failed)
 # OpenBLAS comes before GSL's own slow CBLAS in the search for symbols.
 ML_LIBS := -lgsl $(OPENBLAS_LIBS) -lcsv -ldeflate -lz -fopenmp -lm
 
