@@ -97,6 +97,8 @@ int main(int argc, char **argv)
     parse_scale();
     options.switch_on_settled = newton_switch == 1;
     cli_read("A,b");
+    if (cli_find("x"))
+        cli_outdate("^(history|[xy]_stderr|kappa_[xy]|d[rxyz]_(bound|observed).*|notes)$");
     const ml_tensor *A = cli_only_tensor("A", 3, 3);
     options.x0 = cli_find("x0") ? cli_vector("x0") : NULL;
     options.y0 = cli_find("y0") ? cli_vector("y0") : NULL;

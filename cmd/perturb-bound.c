@@ -98,6 +98,9 @@ int main(int argc, char **argv)
     if (model != BLS && misplaced)
         cli_fail(CLI_EXIT_USAGE, "--%s is for bilinear problems, and this is none; leave it out",
                  misplaced);
+    if (model != BLS && settings.verify && settings.eps_A < 0 && !cli_find("dV"))
+        cli_warn("a perturbation of one rounding error is lost among those of the solver; give "
+                 "--verify a larger --eps-A");
     return model == BLS    ? perturb_bls(&settings)
            : model == SGSD ? perturb_sgsd(&settings)
                            : perturb_cpd(&settings);

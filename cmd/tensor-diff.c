@@ -58,12 +58,19 @@ int main(int argc, char **argv)
     const ml_bundle *references = cli_read_operand(0, "A");
     const ml_bundle *input = operands == 2 ? cli_read_operand(1, "A") : references;
 
-    entry_pair *pairs = cli_alloc(input->count + 1, sizeof *pairs);
+    entry_pair *pairs = cli_alloc(input->count + references->count + 1, sizeof *pairs);
     size_t count = 0;
     for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
         const ml_entry *reference = reference_for(entry, references, operands == 2);
         if (reference)
             pairs[count++] = (entry_pair){entry, reference, false};
+    }
+    /* A truth is the reference in whichever input it stands. */
+    for (size_t i = 0; operands == 2 && i < references->count; i++) {
+        const ml_entry *entry = &references->entries[i],
+                       *truth = reference_for(entry, input, false);
+        if (truth && !ml_bundle_find(input, entry->name))
+            pairs[count++] = (entry_pair){entry, truth, false};
     }
     /* Two lone arrays are compared whatever they are called. */
     if (count == 0 && operands == 2 && input->count == 1 && references->count == 1)

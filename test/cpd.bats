@@ -190,7 +190,8 @@ EOF
     printf '# labels1: 6 text\na\nb\nc\nd\ne\nf\n' >labels.csv
     tensor-cat all.csv labels.csv --slice 1:1-4 | cpd-sgsd -r 3 --keep >model.csv
     tensor-cat all.csv labels.csv --slice 1:3-6 >new.csv
-    cpd-sgsd --fix 2,3 model.csv new.csv >scored.csv
+    cpd-sgsd --fix 2,3 --keep model.csv new.csv >scored.csv
+    tensor-diff --tol 0 new.csv <(tensor-cat --only A scored.csv)
     assert_number "$(value rel_error scored.csv)" 'v < 1e-14'
     assert_equal "$(tensor-cat scored.csv --only labels1 -f plain | xargs)" 'c d e f'
     tensor-diff --exact --tol 1e-15 <(tensor-cat --only U2,U3 model.csv) scored.csv
@@ -280,4 +281,38 @@ assert all((u[abs(u).argmax(0), range(3)] > 0).all() for u in U[1:]) and (np.dif
     IFS=, read -r rank _ _ _ _ error <ranks.csv
     assert_equal "$rank" 2
     assert_near "$error" 0.2 0.02
+}
+
+@test "centring and symmetry do not make noise look like rank" {
+    for shape in 4,4,30 5,4,40; do
+        tensor-gen cpd --shape $shape -r 2 --noise 0.01 --only A | tensor-cat --center 1 >A.csv
+        assert_equal "$(cpd-rank A.csv | value rank)" 2
+    done
+    tensor-gen cpd --shape 6,6,30 -r 3 --noise 0.01 --symmetric | cpd-sgsd -q --symmetric >model.csv
+    assert_equal "$(value rank model.csv)" 3
+}
+
+@test "the search for a rank ends soon after a sharp elbow" {
+    tensor-gen cpd --shape 20,15,3 -r 2 --noise 0.01 --seed 11 --missing 0.3 | cpd-rank >rank.csv
+    assert_equal "$(value rank rank.csv)" 2
+    assert_number "$(tensor-cat rank.csv --only ranks -f plain | tail -n 1 | cut -d, -f1)" 'v <= 5'
+}
+
+@test "a term of the size of the noise gets a warning" {
+    tensor-gen cpd --shape 12,13,14 -r 2 --noise 0.05 | cpd-sgsd -r 3 2>err >/dev/null
+    grep -q 'term 3 is no larger than one fitted to the noise' err
+}
+
+@test "--keep drops what described the model that a new fit replaces" {
+    tensor-gen cpd --shape 9,8,7 -r 3 --noise 0.01 | cpd-sgsd -r 3 -k --schur |
+        perturb-bound --model cpd -k | cpd-sgsd -r 2 -k >refitted.csv
+    grep -q '^# A: ' refitted.csv
+    run -1 grep -E '^# (V|U1_stderr):|^kappa_cpd' refitted.csv
+}
+
+@test "a zero start and a stray number are refused" {
+    tensor-gen cpd --shape 2,3,4 -r 2 >A.csv
+    assert_refused 3 'column 2 of the given factor of mode 1' cpd-sgsd A.csv U1_init=<(printf '1,0\n2,0\n')
+    assert_refused 2 '--rank 3' cpd-sgsd 3 A.csv
+    assert_refused 2 '--nonneg=1,2' cpd-sgsd --nonneg 1,2 A.csv
 }

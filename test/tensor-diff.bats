@@ -51,3 +51,10 @@ assert np.isnan(c["A"]).sum() == 25 and np.allclose(c["U1_true"].T @ c["U1_true"
     assert_refused 2 'takes 2 singular values' tensor-gen cpd --shape 2,2,2 --rank 2 --singular-values 1:3
     assert_refused 2 'does not apply' tensor-gen bls --shape 9,2,2 --rank 2
 }
+
+@test "a wrong model fails whichever input comes first" {
+    tensor-gen cpd --shape 5,6,7 --rank 3 >truth.csv
+    cpd-sgsd -r 1 -k truth.csv >model.csv
+    run -1 tensor-diff truth.csv model.csv --tol 0.1
+    run -1 tensor-diff model.csv truth.csv --tol 0.1
+}

@@ -1,4 +1,5 @@
 /* Gathers the result, and writes the part of it that was asked for. */
+#include <regex.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -129,14 +130,34 @@ void cli_plan_output(cli_texts formats)
                  formats.values[cli.format]);
 }
 
+static regex_t outdated;
+static bool has_outdated;
+
+void cli_outdate(const char *pattern)
+{
+    if (cli.keep && regcomp(&outdated, pattern, REG_EXTENDED | REG_NOSUB) != 0)
+        cli_fail(CLI_EXIT_SYSTEM, "out of memory; free some, or raise the limit (ulimit)");
+    has_outdated = cli.keep;
+}
+
+static void add_input(ml_bundle *bundle, const ml_bundle *input)
+{
+    for (size_t k = 0; input && k < input->count; k++) {
+        const char *name = input->entries[k].name;
+        if (!ml_bundle_find(bundle, name) &&
+            !(has_outdated && regexec(&outdated, name, 0, NULL, 0) == 0))
+            put_into(bundle, &input->entries[k]);
+    }
+}
+
+/* Of inputs that were read apart, the one in use comes first. */
 static void add_inputs(ml_bundle *bundle)
 {
     size_t count = 0;
     const ml_bundle *const *inputs = cli_inputs(&count);
+    add_input(bundle, cli_input());
     for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; inputs[i] && k < inputs[i]->count; k++)
-            if (!ml_bundle_find(bundle, inputs[i]->entries[k].name))
-                put_into(bundle, &inputs[i]->entries[k]);
+        add_input(bundle, inputs[i]);
 }
 
 static ml_bundle select_entries(const ml_bundle *all)

@@ -14,6 +14,10 @@ void cli_put_matrix(const char *name, const gsl_matrix *A);
 void cli_put_tensor(const char *name, const ml_tensor *tensor);
 void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *column_names);
 
+/* Input entries whose names match this extended regular expression describe a solution that the
+ * result replaces, so --keep does not pass them on. */
+void cli_outdate(const char *pattern);
+
 /* Writes the entry `status`. Anything but ML_CONVERGED makes the exit status 1. */
 void cli_put_status(ml_stop stop);
 

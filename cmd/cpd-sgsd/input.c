@@ -1,5 +1,8 @@
 #include "cpd-sgsd/input.h"
 
+#include <string.h>
+#include <unistd.h>
+
 #include "cli/cli.h"
 #include "tensor/kruskal.h"
 
@@ -58,13 +61,29 @@ static void read_model_and_data(ml_cpd_options *options)
     cli_use(data);
 }
 
+/* In `cpd-sgsd 3 A.npy` or `--nonneg 1,2`, the numbers would be taken for the name of a file. */
+static void refuse_stray_numbers(void)
+{
+    for (size_t i = 0; i < cli_operands().count; i++) {
+        const char *word = cli_operands().values[i];
+        if (*word && !word[strspn(word, "0123456789,")] && access(word, F_OK) != 0)
+            cli_fail(CLI_EXIT_USAGE, "there is no file %s; did you mean %s%s?", word,
+                     cli_given("nonneg") ? "--nonneg=" : "--rank ", word);
+    }
+}
+
 const ml_tensor *read_problem(ml_cpd_options *options)
 {
+    refuse_stray_numbers();
     if (options->fixed && cli_operands().count > 1) {
         read_model_and_data(options);
     } else {
         cli_read("A");
         take_factors(options);
     }
+    if (cli_find("U1") || options->fixed)
+        cli_outdate("^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
+                    "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
+                    "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes)$");
     return cli_only_tensor("A", 3, ML_MAX_ORDER);
 }

@@ -4,12 +4,76 @@
 
 #include "tensor/residual.h"
 
+/* A few places spread over the tensor tell whether it has one of the two structures below. */
+enum { PROBES = 16 };
+
+static size_t probe(size_t k, size_t count)
+{
+    return (size_t)(fmod(0.618034 * (double)k, 1) * (double)count);
+}
+
+static bool is_centred(const ml_data *A, size_t n)
+{
+    size_t length = A->tensor.shape[n], stride = 1;
+    for (size_t m = n + 1; m < A->tensor.order; m++)
+        stride *= A->tensor.shape[m];
+    double sums = 0, magnitudes = 0;
+    for (size_t k = 0; k < PROBES; k++) {
+        size_t f = probe(k, A->cells / length);
+        const double *fibre = A->tensor.data + f / stride * stride * length + f % stride;
+        double sum = 0;
+        for (size_t i = 0; i < length; i++)
+            if (!isnan(fibre[i * stride])) {
+                sum += fibre[i * stride];
+                magnitudes += fabs(fibre[i * stride]);
+            }
+        sums += fabs(sum);
+    }
+    return sums < 1e-6 * magnitudes / (double)length;
+}
+
+static bool has_symmetric_slices(const ml_data *A)
+{
+    size_t size = A->tensor.shape[0], depth = A->cells / size / A->tensor.shape[1];
+    double differences = 0, magnitudes = 0;
+    for (size_t k = 0; size == A->tensor.shape[1] && k < 4 * (size_t)PROBES; k++) {
+        size_t cell = probe(k, A->cells), i = cell / depth / size, j = cell / depth % size;
+        double a = A->tensor.data[cell], b = A->tensor.data[(j * size + i) * depth + cell % depth];
+        if (i != j && !isnan(a - b)) {
+            differences += fabs(a - b);
+            magnitudes += fabs(a);
+        }
+    }
+    return differences < 1e-10 * magnitudes;
+}
+
+/* Centring a mode takes a dimension from it, and symmetry repeats cells. Noise lives in what is
+ * left, and counting all the cells would make a term fitted to it look significant. */
+typedef struct {
+    double cells, parameters; /* that are independent: in the data, and in one term */
+    double reach;             /* the expected spectral norm of unit noise, or a little more */
+} noise_space;
+
+/* By Gordon's inequality, the spectral norm of a tensor of independent N(0,1) cells is on average
+ * below the sum of the square roots of its dimensions. */
+static noise_space space_of(const ml_data *A)
+{
+    noise_space space = {(double)(A->cells - A->missing), 1, 0};
+    bool symmetric = has_symmetric_slices(A);
+    for (size_t n = 0; n < A->tensor.order; n++) {
+        double full = (double)A->tensor.shape[n], size = full - is_centred(A, n);
+        bool mirrored = symmetric && n == 1;
+        space.cells *= (mirrored ? (size + 1) / 2 : size) / full;
+        space.parameters += mirrored ? 0 : size - 1;
+        space.reach += sqrt(symmetric && n < 2 ? size / 2 : size);
+    }
+    return space;
+}
+
 double ml_degrees_of_freedom(const ml_data *A, size_t rank)
 {
-    size_t per_term = 1;
-    for (size_t n = 0; n < A->tensor.order; n++)
-        per_term += A->tensor.shape[n] - 1;
-    return (double)(A->cells - A->missing) - (double)rank * (double)per_term;
+    noise_space space = space_of(A);
+    return round(space.cells) - (double)rank * space.parameters;
 }
 
 double ml_noise_variance(const ml_data *A, size_t rank, double f)
@@ -18,14 +82,9 @@ double ml_noise_variance(const ml_data *A, size_t rank, double f)
     return freedom > 0 ? f / freedom : NAN;
 }
 
-/* By Gordon's inequality, the spectral norm of a tensor of independent N(0,1) cells is on average
- * below the sum of the square roots of its dimensions. */
 double ml_spurious_gain(const ml_data *A, double variance)
 {
-    double norm = 0;
-    for (size_t n = 0; n < A->tensor.order; n++)
-        norm += sqrt((double)A->tensor.shape[n]);
-    return variance * norm * norm;
+    return variance * pow(space_of(A).reach, 2);
 }
 
 /* How many cells' worth of white noise the core holds. Each direction that it has to spare was

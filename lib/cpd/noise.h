@@ -7,7 +7,8 @@
 /* A relative error this small is rounding. */
 #define ML_EXACT_FIT 1e-13
 
-/* The observed cells less the free parameters of a model of this rank. It may be negative. */
+/* The independent observed cells less the free parameters of a model of this rank. It may be
+ * negative. */
 double ml_degrees_of_freedom(const ml_data *A, size_t rank);
 
 /* The variance of a cell, from the sum of squares f of such a model's residual. NaN if no degree

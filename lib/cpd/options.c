@@ -80,11 +80,10 @@ static void check_shape(ml_work *work, const ml_tensor *A, const ml_cpd_options 
         ml_fail(work, ML_ERROR_INPUT, "the tensor is %s, so its modes are 1 to %zu only",
                 shape.text, A->order);
     if ((is_symmetric(o) || o->similarity) && (A->order != 3 || A->shape[0] != A->shape[1]))
-        ml_fail(
-            work, ML_ERROR_INPUT,
-            "this method needs square slices in an IxIxK tensor, not %s; reorder the modes with "
-            "tensor-cat --permute",
-            shape.text);
+        ml_fail(work, ML_ERROR_INPUT,
+                "this method needs square slices in an IxIxK tensor, not %s; %s", shape.text,
+                A->order == 3 ? "reorder the modes with tensor-cat --permute"
+                              : "it takes order 3 only");
     if (o->fixed == all || (is_symmetric(o) && o->fixed))
         ml_fail(work, ML_ERROR_OPTION, "--fix leaves no mode to take the weights; free one");
 }
@@ -107,6 +106,12 @@ static void check_start(ml_work *work, const ml_tensor *A, const ml_cpd_options 
         else if (U && !isfinite(ml_frobenius(U)))
             ml_fail(work, ML_ERROR_INPUT,
                     "the given factor of mode %zu holds a missing or infinite value", n + 1);
+        for (size_t r = 0; U && r < U->size2; r++)
+            if (ml_column_cosine(U, r, U, r) == 0)
+                ml_fail(work, ML_ERROR_INPUT,
+                        "column %zu of the given factor of mode %zu is zero, so no iteration could "
+                        "move that term; fill it in, or leave the factor out",
+                        r + 1, n + 1);
     }
 }
 

@@ -77,6 +77,12 @@ static bool is_significant(const trials *t, size_t rank)
     return significance(t, rank) > 1.25;
 }
 
+/* Missing cells or a short mode can lift a term fitted to noise this far. */
+static bool is_marginal(const trials *t, size_t rank)
+{
+    return !(significance(t, rank) > 2);
+}
+
 /* Where a mode is too short for the core consistency, the last rank that has one stands in. */
 static bool is_sound(const trials *t, size_t rank)
 {
@@ -114,6 +120,13 @@ ML_PRINTF(2) static ml_rank_choice chosen(size_t rank, const char *reason, ...)
     vsnprintf(choice.reason, sizeof choice.reason, reason, arguments);
     va_end(arguments);
     return choice;
+}
+
+static ml_rank_choice fitting_exactly(const trials *t, size_t rank)
+{
+    return chosen(rank,
+                  "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
+                  rank, error_of(t, rank));
 }
 
 static ml_rank_choice at_noise_floor(const trials *t, size_t rank)
@@ -177,9 +190,7 @@ static ml_rank_choice decide(const trials *t)
     /* A model with as many parameters as cells fits noise exactly too, so it is the last resort. */
     bool saturated = ml_degrees_of_freedom(&t->problem->A, exact) <= 0;
     if (exact <= t->top && !saturated)
-        return chosen(
-            exact, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
-            exact, error_of(t, exact));
+        return fitting_exactly(t, exact);
     if (last == 0 && exact <= t->top)
         return chosen(exact,
                       "the tensor is too small to tell signal from noise; rank %zu is the lowest "
@@ -190,43 +201,10 @@ static ml_rank_choice decide(const trials *t)
                       "no rank is supported: no term gains more than fitting noise would (rank 1 "
                       "explains %.3g %%)",
                       100 * (1 - pow(error_of(t, 1), 2)));
-    if (last < t->top && t->at[last].stop != ML_DEGENERATE && elbow(t, last) > 2)
+    bool outdone = is_marginal(t, last) && sharpest_elbow(t) > 0 && sharpest_elbow(t) < last;
+    if (last < t->top && t->at[last].stop != ML_DEGENERATE && elbow(t, last) > 2 && !outdone)
         return at_noise_floor(t, last);
     return by_judgement(t);
-}
-
-/* The place of the last wide gap in the multilinear singular values, or 1. No factor can have more
- * independent columns than the rank (section 3). */
-static size_t rank_of_singular_values(ml_work *work, const ml_data *A)
-{
-    enum { FIRST_LOOK = 16, LAST_LOOK = 64, PLATEAU = 3 };
-    size_t rank = 1;
-    for (size_t look = FIRST_LOOK; look <= LAST_LOOK; look *= 2) {
-        ml_mark mark = ml_work_mark(work);
-        size_t sizes[ML_MAX_ORDER] = {0}, found = 0;
-        for (size_t n = 0; n < A->tensor.order; n++)
-            sizes[n] = ml_min(A->tensor.shape[n], look);
-        ml_tucker tucker = ml_compress_quickly(work, A, sizes, look);
-        if (ml_failed(work))
-            return rank;
-        for (size_t n = 0; n < A->tensor.order; n++) {
-            const double *s = tucker.sv[n]->data;
-            for (size_t r = found + 1; r < sizes[n] && r * sizes[n] < tucker.core.cells; r++)
-                if (s[r - 1] > 3 * s[r] && s[r - 1] > FLT_EPSILON * s[0])
-                    found = r;
-        }
-        /* Noise spreads evenly, so what the core leaves out is then far more than its last slices.
-         */
-        const gsl_vector *s = tucker.sv[0];
-        double outside = A->norm * A->norm - tucker.core.norm * tucker.core.norm;
-        bool whole = tucker.core.cells == A->cells || outside <= 1e-12 * A->norm * A->norm;
-        bool level = found + PLATEAU < s->size && s->data[found] < 2 * s->data[s->size - 1];
-        rank = ml_max(found, 1);
-        ml_release(work, mark);
-        if (whole || (level && found > 1))
-            break;
-    }
-    return rank;
 }
 
 /* Whether higher ranks could still change the choice. */
@@ -238,6 +216,9 @@ static bool undecided(const trials *t, size_t hint)
     if (top < hint + 2)
         return true;
     if (!is_significant(t, top) && !is_significant(t, top - 1))
+        return false;
+    if (is_marginal(t, top) && is_marginal(t, top - 1) && sharpest_elbow(t) > 0 &&
+        sharpest_elbow(t) + 2 <= top)
         return false;
     /* Two unsound models in a row, whose gains are small beside an earlier one. */
     bool dwindling = false;
@@ -266,16 +247,21 @@ static void try_next_rank(ml_work *work, trials *t)
 ml_rank_choice ml_choose_rank(ml_work *work, const ml_cp_problem *problem)
 {
     trials t = new_trials(work, problem);
-    size_t hint = rank_of_singular_values(work, &problem->A);
+    ml_gap gap = ml_singular_value_gap(work, &problem->A);
+    size_t hint = gap.rank;
     if (ml_failed(work))
         return (ml_rank_choice){0};
 
-    /* A gap proves that so many terms are needed. If one more gains nothing, that is all. */
+    /* A gap above the noise proves that so many terms are needed. If one more gains nothing, that
+     * is all. */
     if (hint > 1 &&
         ml_degrees_of_freedom(&problem->A, hint + 1) > ml_spurious_gain(&problem->A, 1)) {
         t.at[hint] = try_rank(work, problem, hint, true);
+        if (is_exact(&t, hint) && !problem->mask)
+            return fitting_exactly(&t, hint);
         t.at[hint + 1] = try_rank(work, problem, hint + 1, true);
         if (t.at[hint].stop == ML_CONVERGED && !is_exact(&t, hint) &&
+            gap.variance > 2 * ml_noise_variance(&problem->A, hint, t.at[hint].f) &&
             fabs(significance(&t, hint + 1)) < 1)
             return at_noise_floor(&t, hint);
     }
@@ -293,7 +279,7 @@ ml_rank_survey ml_survey_ranks(ml_work *work, const ml_cp_problem *problem, size
     if (max_rank > ML_MAX_RANK)
         ml_fail(work, ML_ERROR_OPTION, "rank %zu is past the limit of %d", max_rank, ML_MAX_RANK);
     trials t = new_trials(work, problem);
-    size_t hint = max_rank || ml_failed(work) ? 0 : rank_of_singular_values(work, A);
+    size_t hint = max_rank || ml_failed(work) ? 0 : ml_singular_value_gap(work, A).rank;
     while (!ml_failed(work) && (max_rank ? t.top < max_rank : t.top == 0 || undecided(&t, hint)))
         try_next_rank(work, &t);
     survey.table = ml_matrix(work, t.top, cross_validate ? ML_CV_ERROR + 1 : ML_CV_ERROR);

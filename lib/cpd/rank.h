@@ -9,6 +9,15 @@ typedef struct {
     char reason[320];
 } ml_rank_choice;
 
+/* The last wide gap in the multilinear singular values. No factor has more independent columns than
+ * the rank, so its place is a lower bound (section 3). */
+typedef struct {
+    size_t rank;     /* 1 if there is no gap */
+    double variance; /* of noise that could by itself give the value above the gap */
+} ml_gap;
+
+ml_gap ml_singular_value_gap(ml_work *work, const ml_data *A);
+
 /* The choice alone, with no more fits than it takes. */
 ml_rank_choice ml_choose_rank(ml_work *work, const ml_cp_problem *problem);
 

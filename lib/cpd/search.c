@@ -140,11 +140,13 @@ static bool is_exact(const search *s)
 static bool is_clear_cut(const search *s)
 {
     const ml_tucker *tucker = &s->setting->tucker;
+    const ml_cp_problem *whole = &s->setting->whole;
     size_t R = s->setting->options->rank, clear = 0;
     for (size_t n = 0; n < tucker->core.tensor.order; n++)
         clear += tucker->sv[n] && tucker->sv[n]->size >= R &&
                  sqrt(s->attempts[0].outcome.f) < tucker->sv[n]->data[R - 1] / 2;
-    return clear >= 2 && s->attempts[0].outcome.stop == ML_CONVERGED;
+    return clear >= 2 && !whole->mask && !whole->nonnegative &&
+           s->attempts[0].outcome.stop == ML_CONVERGED;
 }
 
 /* After n starts have found w minima, the share of starts that would lead to a new one is expected
