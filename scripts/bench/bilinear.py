@@ -49,7 +49,8 @@ def test_2() -> Iterator[Row]:
         ("τ = 0.1, N(0,1) vectors", "--noise 0.1 --vectors normal"),
     ]:
         shell(f"tensor-gen bls --shape 500,200,200 {options} -o bls.npz")
-        ours = run("bls-solve bls.npz", 9)
+        shell("tensor-cat bls.npz --only A -o A.npy && tensor-cat bls.npz --only b -o b.npy")
+        ours = run("bls-solve A.npy b.npy", 9)
         target = float(ours.entries["rel_residual"]) * (1 + 1e-9)
         with np.load("bls.npz") as made:
             tensor, b = made["A"], made["b"]

@@ -30,6 +30,7 @@ $(call objects,lib/*/*.c cmd/*.c cmd/*/*.c): | figure-packages
 endif
 
 $(FIGURE_TARGETS): figure-%: $$(call pictures,$$*)
+	@:
 
 # An experiment is a script that prints CSV. Make runs several at once, on one thread each.
 $(FIGURES)/%.csv: scripts/figures/% $(wildcard scripts/figures/*.bash) $(PROGRAMS)
