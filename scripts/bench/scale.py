@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from measure import Row, peak_megabytes, run, shell, show
 
 
-def measured(name: str, shape: tuple[int, ...], make: str, solve: str) -> Row:
+def measured(name: str, shape: tuple[int, ...], make: str, solve: str, repeats: int = 3) -> Row:
     shell(f"tensor-gen {make} --shape {','.join(map(str, shape))} -o large.npz")
     size = 8 * math.prod(shape) / 1e6
-    fit = run(f"{solve} large.npz", 3)
+    fit = run(f"{solve} large.npz", repeats)
     peaks = peak_megabytes(f"{solve} large.npz"), peak_megabytes(solve, "large.npz")
     allowed = 1.2 * size + 64
     return [
@@ -27,7 +27,7 @@ def capped(name: str, solve: str) -> Row:
     """The file that was made last, under a cap on data memory."""
     with open("capped.sh", "w") as script:
         script.write(f"ulimit -d 700000; exec {solve} large.npz\n")
-    fit = run("bash capped.sh", 3)
+    fit = run("bash capped.sh", 1)
     size = f"{os.path.getsize('large.npz') / 1e6:.0f}"
     return [
         f"{name} the same, `ulimit -d 700000`",
@@ -55,7 +55,8 @@ def tensors() -> Iterator[Row]:
     yield capped("CP,", "cpd-sgsd -r 10")
     for shape in (4000, 40, 40), (40000, 40, 40), (4000, 400, 40), (4000, 40, 400):
         yield measured("bilinear", shape, "bls --noise 0.01", "bls-solve")
-    yield measured("bilinear", (1000, 500, 500), "bls --noise 0.001", "bls-solve")
+    for shape in (1000, 500, 500), (1250, 500, 500):
+        yield measured("bilinear", shape, "bls --noise 0.001", "bls-solve -q", 1)
     yield capped("bilinear,", "bls-solve")
     os.remove("large.npz")
 
