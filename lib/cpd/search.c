@@ -20,6 +20,9 @@ enum { BATCH = 2, PENCILS = 3, MOST_STARTS = 48 };
 #define LEAST_BUDGET 3e9
 #define BUDGET_IN_PASSES 60
 
+/* Attempts of less effort than this are over before a second thread has started. */
+#define WORTH_A_THREAD 1.5e7
+
 typedef struct {
     const ml_cp_setting *setting;
     ml_attempt *attempts;
@@ -100,14 +103,18 @@ static void run_one(ml_work *work, size_t i, void *shared)
 }
 
 /* Runs a batch, and returns its effort. */
-static double run(ml_work *work, batch b, size_t count)
+static double run(ml_work *work, const search *s, batch b, size_t count)
 {
     for (size_t i = 0; b.stage == ON_WHOLE && i < count; i++)
         ml_prepare_whole(work, b.setting, b.attempts[i]);
+    size_t threads = work->threads;
+    if (s->attempts[0].on_core.effort + s->attempts[0].outcome.effort < WORTH_A_THREAD)
+        work->threads = 1;
     if (count == 1 && !ml_failed(work))
         run_one(work, 0, &b); /* with all the threads for its passes */
     else
         ml_work_each(work, count, run_one, &b);
+    work->threads = threads;
     double effort = 0;
     for (size_t i = 0; i < count; i++)
         effort += outcome_at(b.attempts[i], b.stage)->effort;
@@ -176,7 +183,7 @@ static void explore(ml_work *work, search *s, stage until, size_t most)
             if (until == ON_CORE || next[i]->algebraic)
                 ml_prepare_core(work, setting, next[i]);
         }
-        effort += run(work, (batch){setting, next, until, true}, count);
+        effort += run(work, s, (batch){setting, next, until, true}, count);
         for (size_t i = 0; i < count; i++, s->count++) {
             ml_attempt *twin = &s->attempts[oldest];
             while (twin < next[i] &&
@@ -224,8 +231,8 @@ static void polish(ml_work *work, search *s)
                queue[count - 1]->on_core.f > best_attempt(s)->outcome.f)
             count--;
         if (i < count)
-            effort +=
-                run(work, (batch){setting, queue + i, ON_WHOLE, false}, ml_min(BATCH, count - i));
+            effort += run(work, s, (batch){setting, queue + i, ON_WHOLE, false},
+                          ml_min(BATCH, count - i));
         if (effort > s->budget && !setting->options->starts)
             break;
     }

@@ -23,12 +23,16 @@ typedef struct {
     pass pass;
 } bench;
 
+/* With prefetching, as the passes have: without it the limit would be too easy. */
 ML_VECTORIZED static double plain_sum(const double *a, size_t count)
 {
     double sums[32] = {0};
-    for (size_t i = 0; i + 32 <= count; i += 32)
+    for (size_t i = 0; i + 32 <= count; i += 32) {
+        for (size_t k = 0; k < 32; k += 8)
+            __builtin_prefetch(a + i + k + 512, 0, 2);
         ML_EACH(k, 32)
             sums[k] += a[i + k];
+    }
     for (size_t k = 1; k < 32; k++)
         sums[0] += sums[k];
     return sums[0];
