@@ -87,6 +87,12 @@ ml_algebraic_record ml_attempt_core(ml_work *work, const ml_cp_setting *setting,
     return record;
 }
 
+static void mark_divergence(ml_work *work, const ml_cp_setting *setting, ml_attempt *attempt)
+{
+    if (!ml_failed(work) && ml_has_diverged(&setting->whole.A, attempt->model, attempt->outcome.f))
+        attempt->outcome.stop = ML_DEGENERATE;
+}
+
 void ml_attempt_finish(ml_work *work, const ml_cp_setting *setting, ml_attempt *attempt)
 {
     ml_cp_control control = control_of(setting->options, ml_cp_lm, "lm");
@@ -100,6 +106,7 @@ void ml_attempt_finish(ml_work *work, const ml_cp_setting *setting, ml_attempt *
     attempt->outcome = ml_cp_lm(work, &setting->whole, &control, attempt->model);
     attempt->outcome.iterations += before.iterations;
     attempt->outcome.effort += before.effort;
+    mark_divergence(work, setting, attempt);
 }
 
 void ml_attempt_whole(ml_work *work, const ml_cp_setting *setting, ml_attempt *attempt)
@@ -129,6 +136,6 @@ void ml_attempt_whole(ml_work *work, const ml_cp_setting *setting, ml_attempt *a
     }
     if (ml_alternates(o) && o->refine == ML_REFINE_LM && !ml_failed(work))
         ml_attempt_finish(work, setting, attempt);
-    if (!ml_failed(work) && ml_has_diverged(&whole->A, attempt->model, attempt->outcome.f))
-        attempt->outcome.stop = ML_DEGENERATE;
+    else
+        mark_divergence(work, setting, attempt);
 }
