@@ -108,7 +108,7 @@ static void warn_of_method(ml_work *work, const ml_tensor *A, const ml_cpd_optio
                            const ml_cp_fit *fit)
 {
     if (o->method == ML_CPD_AUTO && !o->fixed && !fit->first.slices.V.data && fit->starts &&
-        __builtin_popcount(ml_long_modes(A, o->rank)) < 2)
+        !ml_has_pencil(A, o->rank))
         ml_warn(work,
                 "rank %zu is above the second largest dimension of this %s tensor, where the SGSD "
                 "does not apply; the fit comes from optimization alone",

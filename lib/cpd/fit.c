@@ -34,8 +34,7 @@ static bool fewer_terms_suffice(ml_work *work, const ml_cp_setting *setting, ml_
         precision = FLT_EPSILON;
         rank = multilinear_rank(&setting->tucker, precision * A->norm);
     }
-    if (rank >= R || setting->options->schur ||
-        __builtin_popcount(ml_long_modes(&A->tensor, rank)) < 2)
+    if (rank >= R || setting->options->schur || !ml_has_pencil(&A->tensor, rank))
         return false;
 
     ml_cpd_options options = *setting->options;

@@ -111,14 +111,6 @@ double ml_gramian_scale(const ml_gramian *H)
     return largest;
 }
 
-double ml_gramian_model_squares(const ml_gramian *H)
-{
-    size_t size = H->model->rank * H->model->rank;
-    gsl_vector G = ml_as_vector(H->G[0].data, size),
-               Gamma = ml_as_vector(H->Gamma[0][0].data, size);
-    return ml_dot(&G, &Gamma);
-}
-
 double ml_gramian_effort(const ml_gramian *H)
 {
     size_t listed = H->mask ? H->mask->cells + H->mask->order * H->mask->fibres : 0;

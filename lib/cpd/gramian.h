@@ -34,9 +34,6 @@ const double *ml_gramian_block(const ml_gramian *H, size_t n, size_t i);
 /* The largest diagonal entry that J' J would have with no cell missing. */
 double ml_gramian_scale(const ml_gramian *H);
 
-/* The squared norm of the model over all cells. */
-double ml_gramian_model_squares(const ml_gramian *H);
-
 /* About how many multiplications ml_gramian_apply() takes. */
 double ml_gramian_effort(const ml_gramian *H);
 

@@ -150,18 +150,17 @@ size_t ml_stated_rank(const ml_tensor *A, const ml_cpd_options *options)
 
 static void check_rank(ml_work *work, const ml_tensor *A, const ml_cpd_options *o)
 {
-    ml_modes modes = ml_long_modes(A, o->rank);
     if (o->rank > ML_MAX_RANK)
         ml_fail(work, ML_ERROR_INPUT, "rank %zu is past the limit of %d", o->rank, ML_MAX_RANK);
     if (o->similarity && o->rank != A->shape[0])
         ml_fail(work, ML_ERROR_INPUT, "%zux%zu slices have %zu eigenvectors; leave out --rank",
                 A->shape[0], A->shape[0], A->shape[0]);
-    if (__builtin_popcount(modes) < 2 && (names_an_algebraic_method(o) || o->schur))
+    if (!ml_has_pencil(A, o->rank) && (names_an_algebraic_method(o) || o->schur))
         ml_fail(work, ML_ERROR_INPUT,
                 "rank %zu is above the second largest dimension of this %s tensor, where the SGSD "
                 "and the EVD do not apply; lower the rank, or use --method auto%s",
                 o->rank, ml_shape_text(A).text, o->schur ? " without --schur" : "");
-    if (o->pencil & ~modes)
+    if (o->pencil & ~ml_long_modes(A, o->rank))
         ml_fail(
             work, ML_ERROR_INPUT,
             "the modes of --pencil must be at least as long as the rank, %zu, and the tensor is "
@@ -175,8 +174,7 @@ ml_cpd_options ml_settle_options(ml_work *work, const ml_cp_problem *problem,
     ml_cpd_options o = *options;
     o.rank = rank;
     check_rank(work, &problem->A.tensor, &o);
-    ml_modes modes = ml_long_modes(&problem->A.tensor, rank);
-    bool has_pencil = __builtin_popcount(modes) >= 2;
+    bool has_pencil = ml_has_pencil(&problem->A.tensor, rank);
 
     if (o.similarity) {
         o.method = ML_CPD_JACOBI;

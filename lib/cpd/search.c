@@ -71,8 +71,7 @@ ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_
 static bool is_algebraic(const ml_cp_setting *setting, size_t index)
 {
     const ml_cpd_options *o = setting->options;
-    ml_modes modes = ml_long_modes(&setting->whole.A.tensor, o->rank);
-    if (ml_given_modes(o) || __builtin_popcount(modes) < 2)
+    if (ml_given_modes(o) || !ml_has_pencil(&setting->whole.A.tensor, o->rank))
         return false;
     if (o->method == ML_CPD_AUTO)
         return index < PENCILS || o->refine == ML_REFINE_NONE;

@@ -7,8 +7,14 @@
 #include "cpd/algebraic.h"
 #include "cpd/refine.h"
 
-/* The modes long enough to carry the pencil. The SGSD needs two. */
+/* The modes long enough to carry the pencil. */
 ml_modes ml_long_modes(const ml_tensor *A, size_t rank);
+
+/* Whether there are two, as the SGSD and the EVD need. */
+static inline bool ml_has_pencil(const ml_tensor *A, size_t rank)
+{
+    return __builtin_popcount(ml_long_modes(A, rank)) >= 2;
+}
 
 /* The pair of modes for start number `index`: first those whose R-th singular values are largest,
  * and then the other pairs of the best three. */

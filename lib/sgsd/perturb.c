@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "linalg/streamed.h"
+
 static void require_orthogonal(ml_work *work, const char *name, const gsl_matrix *Q, size_t size)
 {
     if (Q->size1 != size || Q->size2 != size)
@@ -112,21 +114,19 @@ ml_schur_sensitivity ml_schur_perturb(ml_work *work, const ml_schur *s, const ml
     ml_mark mark = ml_work_mark(work);
     size_t below = position(s->size, 0), unknowns = similarity ? below : 2 * below;
     ml_schur E = dV ? ml_schur_of(work, dV, s->Q, s->Z) : *s;
-    gsl_matrix *pile = ml_matrix(work, unknowns + 1 + below, unknowns + 1);
+    ml_streamed sums = {ml_matrix(work, unknowns + 1, unknowns + 1), .orthogonal = true};
+    gsl_matrix *equations = ml_matrix(work, below, unknowns + 1);
     gsl_matrix *solution = ml_matrix(work, unknowns, 1);
     gsl_vector *sigma = ml_vector(work, unknowns);
     if (ml_failed(work))
         return out;
 
-    /* A running QR factorization holds one slice's equations at a time. */
-    gsl_matrix triangle = ml_block(pile, 0, 0, unknowns + 1, unknowns + 1);
-    gsl_matrix equations = ml_block(pile, unknowns + 1, 0, below, unknowns + 1);
     for (size_t k = 0; k < s->K; k++) {
-        slice_equations(s, dV ? &E : NULL, k, similarity, &equations);
-        ml_qr(work, pile, NULL, &triangle);
+        slice_equations(s, dV ? &E : NULL, k, similarity, equations);
+        ml_streamed_add(work, &sums, equations);
     }
-    gsl_matrix T = ml_block(pile, 0, 0, unknowns, unknowns);
-    gsl_matrix side = ml_block(pile, 0, unknowns, unknowns, 1);
+    gsl_matrix T = ml_block(sums.S, 0, 0, unknowns, unknowns);
+    gsl_matrix side = ml_block(sums.S, 0, unknowns, unknowns, 1);
     ml_svd(work, &T, NULL, sigma, NULL);
     if (dV)
         ml_least_squares(work, &T, &side, solution);
