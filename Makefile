@@ -38,7 +38,7 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(call SHOW,CC)$(CC) $(ML_CPPFLAGS) $(CPPFLAGS) $(ML_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(LIBRARY): $(call objects,lib/*/*.c)
+$(LIBRARY): $(call objects,lib/*/*.c lib/*/*/*.c)
 $(CLI_LIBRARY): $(call objects,cmd/cli/*.c)
 $(LIBRARY) $(CLI_LIBRARY):
 	$(call SHOW,AR)rm -f $@ && $(AR) rcs $@ $^

@@ -54,6 +54,7 @@ static const cli_program program = {
         "Multiplying x by a number and dividing y by it changes nothing, so one component is held "
         "at 1. The methods are those of Elden and Ahmadi-Asl (2018).",
     .options = option_table,
+    .has_doubts = true,
     .reads = (const cli_item[]){{"A", "the l x m x n tensor"},
                                 {"b", "the l right-hand sides"},
                                 {"x0, y0", "optionally, a start; either one is enough"},
@@ -108,7 +109,7 @@ int main(int argc, char **argv)
 
     cli_put_vector("x", result.x);
     cli_put_vector("y", result.y);
-    cli_put_status(result.stop);
+    cli_put_status(result.stop, result.doubts);
     cli_put_text("method", method_names[options.method]);
     cli_put_count("iterations", result.iterations);
     cli_put_number("rel_residual", result.rel_residual);

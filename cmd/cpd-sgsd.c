@@ -57,6 +57,7 @@ static const cli_program program = {
             {"diagnostics", 0, CLI_FLAG, &diagnostics,
              .help = "add the residual and the leverage of each index of each mode"},
             {0}},
+    .has_doubts = true,
     .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
                                 {"U1_init, U2_init, ...",
                                  "factors to start from, for some or all modes"},
@@ -161,7 +162,7 @@ int main(int argc, char **argv)
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));
 
-    cli_put_status(result.stop);
+    cli_put_status(result.stop, result.doubts);
     cli_put_text("method", result.method);
     cli_put_count("rank", result.model.rank);
     if (result.rank_reason) {

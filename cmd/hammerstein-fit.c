@@ -41,6 +41,7 @@ static const cli_program program = {
         "the gain. f is zero at the anchor: u = 0, or the middle of a range that lacks 0. Save the "
         "output, and hammerstein-sim runs it.",
     .options = option_table,
+    .has_doubts = true,
     .reads = (const cli_item[]){{"record", "or the only table: the inputs and the output"}, {0}},
     .writes =
         (const cli_item[]){
@@ -84,7 +85,7 @@ int main(int argc, char **argv)
     ml_hammerstein_result result;
     cli_check(ml_hammerstein_fit(cli_context(), &record.u, record.y, &options, &result));
 
-    cli_put_status(result.stop);
+    cli_put_status(result.stop, result.doubts);
     cli_put_number("fit_percent", result.fit_percent);
     if (options.train)
         cli_put_number("validation_fit_percent", result.validation_fit_percent);

@@ -36,6 +36,7 @@ static const cli_program program = {
         "variance.\n\n"
         "A bound whose hypothesis fails is NaN, and the entry notes says why.",
     .options = option_table,
+    .has_doubts = true,
     .reads =
         (const cli_item[]){
             {"A, b", "bls: the problem"},

@@ -86,7 +86,7 @@ int main(int argc, char **argv)
     cli_put_number("max_error", largest);
     if (largest > tolerance) {
         cli_warn("max_error is %.3g, above the tolerance %g", largest, tolerance);
-        cli_doubt();
+        cli_exit_in_doubt();
     }
     return cli_finish();
 }

@@ -72,7 +72,7 @@ run_page() {
     for layer in "${!allowed[@]}"; do
         while read -r included; do
             [[ " $layer ${allowed[$layer]} " == *" $included "* ]] || fail "lib/$layer includes $included"
-        done < <(sed -n 's|^#include "\([a-z]*\)/.*|\1|p' "$ROOT/lib/$layer"/*)
+        done < <(grep -rhoP '^#include "\K[a-z]+(?=/)' "$ROOT/lib/$layer")
     done
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     int format; /* an ml_format, or past those, one of the program's writers */
     const char *output;
     cli_texts only;
-    bool keep, timing, verbose, quiet;
+    bool keep, strict, timing, verbose, quiet;
     bool finished; /* the result is written */
     ml_read_options reading;
     const char *sole_file; /* the input, if it is one file */

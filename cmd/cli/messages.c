@@ -86,6 +86,7 @@ ml_context *cli_context(void)
     static ml_context context;
     if (!context.on_warning) {
         context = ml_context_defaults();
+        context.command_line = true;
         context.on_warning = on_warning;
         context.on_progress = on_progress;
     }

@@ -90,13 +90,20 @@ void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *
     cli_put(&(ml_entry){name, ML_TABLE, contiguous(rows), column_names, rows->size2, NULL});
 }
 
-void cli_put_status(ml_stop stop)
+void cli_put_doubts(ml_doubts doubts)
+{
+    cli_put_text("doubts", ml_doubts_text(doubts).text);
+    in_doubt |= cli.strict && doubts;
+}
+
+void cli_put_status(ml_stop stop, ml_doubts doubts)
 {
     cli_put_text("status", ml_stop_name(stop));
+    cli_put_doubts(doubts);
     in_doubt |= stop != ML_CONVERGED;
 }
 
-void cli_doubt(void)
+void cli_exit_in_doubt(void)
 {
     in_doubt = true;
 }

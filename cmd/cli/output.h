@@ -18,11 +18,14 @@ void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *
  * result replaces, so --keep does not pass them on. */
 void cli_outdate(const char *pattern);
 
-/* Writes the entry `status`. Anything but ML_CONVERGED makes the exit status 1. */
-void cli_put_status(ml_stop stop);
+/* Writes the entry `doubts`. With --strict, any doubt makes the exit status 1. */
+void cli_put_doubts(ml_doubts doubts);
+
+/* Writes `status` and `doubts`. Anything but ML_CONVERGED makes the exit status 1. */
+void cli_put_status(ml_stop stop, ml_doubts doubts);
 
 /* Makes the exit status 1, for a result that is in doubt but has no `status`. */
-void cli_doubt(void);
+void cli_exit_in_doubt(void);
 
 /* Writes the result as --format, --output, --only, --keep and --timing ask, and returns the exit
  * status. Free the library's result after it. */

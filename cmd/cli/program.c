@@ -22,6 +22,7 @@ static cli_option common_options[] = {
     {"output", 'o', CLI_TEXT, &cli.output, "FILE", .help = "write FILE, whole or not at all"},
     {"only", 0, CLI_TEXTS, &cli.only, "NAME,...", .help = "write just these entries"},
     {"keep", 'k', CLI_FLAG, &cli.keep, .help = "pass the entries of the input on too"},
+    {"strict", 0, CLI_FLAG, &cli.strict, .help = "exit with status 1 unless doubts is none"},
     {"seed", 0, CLI_COUNT, &typed.seed, "N", .help = "the seed of random numbers (default 1)"},
     {"threads", 0, CLI_COUNT, &typed.threads, "N", .least = 1,
      .help = "the number of threads (default: the cores this process may use)"},
@@ -64,6 +65,7 @@ static const cli_option *remaining(const cli_option *common, bool reads_input)
     for (const cli_option *row = common; row->name; row++) {
         cli_option kept = *row;
         bool dropped = !reads_input && (common == input_options || row->target == &cli.keep);
+        dropped |= row->target == &cli.strict && !cli.program->has_doubts;
         for (const cli_option *own = cli.groups[0].options; own->name; own++) {
             dropped |= strcmp(own->name, row->name) == 0;
             if (own->letter == row->letter)

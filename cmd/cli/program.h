@@ -73,6 +73,7 @@ typedef struct {
     const char *operands;      /* NULL for "[[NAME=]FILE]..."; "" if it takes none */
     const char *description;   /* paragraphs, parted by blank lines, wrapped when shown */
     const cli_option *options; /* these come before, and may replace, the common options */
+    bool has_doubts;           /* it writes `doubts`, and so takes --strict */
     const cli_item *reads, *writes;
     const cli_item *examples; /* they run as they stand, in order, in an empty directory */
     const cli_writer *writers;

@@ -107,7 +107,7 @@ int perturb_bls(const perturb_settings *settings)
     put_analysis(&result, &options);
     ml_stop stop = result.full_rank ? solved.stop : ML_RANK_DEFICIENT;
     if (stop != ML_CONVERGED)
-        cli_put_status(stop);
+        cli_put_status(stop, stop == ML_RANK_DEFICIENT ? ML_DOUBT_NOT_UNIQUE : 0);
     int status = cli_finish();
     ml_free(result.memory);
     return status;

@@ -20,7 +20,7 @@ static void put_notes(const ml_cp_uncertainty *u)
     if (isnan(u->kappa)) {
         perturb_note("the decomposition is not unique to working precision, so no bound exists; "
                      "lower the rank");
-        cli_put_status(ML_RANK_DEFICIENT);
+        cli_put_status(ML_RANK_DEFICIENT, ML_DOUBT_NOT_UNIQUE);
     } else if (isnan(u->sigma)) {
         perturb_note(
             "the model has as many parameters as there are cells, so the noise is unknown");

@@ -96,7 +96,7 @@ int perturb_sgsd(const perturb_settings *settings)
     cli_check(work->status);
     if (!unique) {
         perturb_note("the slices do not determine Q and Z, so no bound exists (Theorem 6.1)");
-        cli_put_status(ML_RANK_DEFICIENT);
+        cli_put_status(ML_RANK_DEFICIENT, ML_DOUBT_NOT_UNIQUE);
     }
     return perturb_finish();
 }

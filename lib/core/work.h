@@ -14,6 +14,7 @@
 
 #include <gsl/gsl_matrix_double.h>
 #include <multilin/core.h>
+#include <stdarg.h>
 #include <stdbool.h>
 
 #include "core/size.h"
@@ -23,7 +24,8 @@
 typedef struct {
     ml_context *context;
     ml_status status;
-    size_t threads; /* for num_threads() of our own loops; BLAS calls stay on their thread */
+    ml_doubts doubts; /* raised so far, for the result to carry */
+    size_t threads;   /* for num_threads() of our own loops; BLAS calls stay on their thread */
     int callers_threads;
     ml_memory *scratch; /* freed by ml_release() or on closing */
     ml_memory *kept;    /* handed to the result on closing */
@@ -40,18 +42,26 @@ ml_status ml_work_close(ml_work *work, ml_memory **kept);
 void ml_work_each(ml_work *work, size_t count, void (*task)(ml_work *, size_t, void *),
                   void *shared);
 
-/* Runs task(part, shared) for each part < parts, on a thread each. A single part runs as a plain
- * call, because opening a parallel region costs more than a pass over a small tensor. */
-void ml_in_parallel(size_t parts, void (*task)(size_t, void *), void *shared);
-
 static inline bool ml_failed(const ml_work *work)
 {
     return work->status != ML_OK;
 }
 
-/* Records the first failure. A message reads "what is wrong; what to do". */
+/* A message reads "what is wrong; what to do". Where the advice differs between a command line and
+ * a C call, its format holds both, as in "raise {--max-iter|max_iterations}". No conversion may
+ * stand between the braces, and the arguments are never searched for them. */
+void ml_format_text(const ml_work *work, char *text, size_t size, const char *format, ...)
+    ML_PRINTF(4);
+void ml_vformat(const ml_work *work, char *text, size_t size, const char *format,
+                va_list arguments);
+
+/* Records the first failure. */
 void ml_fail(ml_work *work, ml_status status, const char *format, ...) ML_PRINTF(3);
+
+/* A warning that casts no doubt on the result, and one that does. */
 void ml_warn(ml_work *work, const char *format, ...) ML_PRINTF(2);
+void ml_raise_doubt(ml_work *work, ml_doubt doubt, const char *format, ...) ML_PRINTF(3);
+
 void ml_progress(ml_work *work, const char *stage, size_t iteration, double error);
 
 /* Scratch memory: zeroed, aligned for any vector unit, NULL after a failure. Empty is allowed.

@@ -42,19 +42,19 @@ ml_lookahead ml_look_at(gsl_matrix next, size_t multiplications);
 typedef struct {
     const double *line;
     size_t step;
-} ml_stream;
+} ml_prefetch;
 
-ML_INLINE ml_stream ml_take_lines(ml_lookahead *ahead, size_t turns, size_t multiplications)
+ML_INLINE ml_prefetch ml_take_lines(ml_lookahead *ahead, size_t turns, size_t multiplications)
 {
     ahead->due += ahead->pace * (double)multiplications;
     size_t lines = ml_min(ahead->due < 1 ? 0 : ml_min((size_t)(int)ahead->due, turns),
                           ahead->length - ahead->done);
     if (ahead->runs == 0)
-        return (ml_stream){(const double *)ahead, 0};
-    ml_stream stream = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};
+        return (ml_prefetch){(const double *)ahead, 0};
+    ml_prefetch next = {ahead->run + ahead->done * ahead->line_step, ahead->line_step};
     /* Along a row, shorter steps spread the lines over the loop. Down a column they would miss. */
     if (ahead->line_step == ML_LANES)
-        stream.step = ((unsigned)(lines * ML_LANES + turns) - 1) / (unsigned)turns;
+        next.step = ((unsigned)(lines * ML_LANES + turns) - 1) / (unsigned)turns;
     else
         lines = ml_min(turns, ahead->length - ahead->done);
     ahead->due -= (double)(int)lines;
@@ -63,7 +63,7 @@ ML_INLINE ml_stream ml_take_lines(ml_lookahead *ahead, size_t turns, size_t mult
         ahead->done = 0;
         ahead->run += --ahead->runs ? ahead->run_step : 0;
     }
-    return stream;
+    return next;
 }
 
 typedef enum { ML_THIN_SET, ML_THIN_ADD } ml_thin_update;

@@ -22,7 +22,7 @@ TARGET ML_INLINE void KERNEL(block)(const operands *o, size_t i, size_t j, size_
     }
 
     const double *a = o->A + i * o->a_down, *b = o->B + j;
-    ml_stream next = ml_take_lines(o->ahead, o->depth, o->depth * rows * vectors * LANES);
+    ml_prefetch next = ml_take_lines(o->ahead, o->depth, o->depth * rows * vectors * LANES);
     for (size_t p = 0; p < o->depth; p++, a += o->a_across, b += o->b_down) {
         __builtin_prefetch(next.line + p * next.step, 0, 2);
 #pragma GCC unroll 24

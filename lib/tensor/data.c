@@ -11,13 +11,6 @@ typedef struct {
     double largest, squares, missing;
 } tally;
 
-size_t ml_pass_parts(const ml_work *work, double multiplications)
-{
-    /* On a busy machine a thread can be slow to wake, so it must have real work to do. */
-    const double worth_a_thread = 4e6;
-    return (size_t)fmax(1, fmin((double)work->threads, multiplications / worth_a_thread));
-}
-
 enum { WIDTH = 32 }; /* independent sums, enough to keep the vector units busy */
 
 ML_VECTORIZED static double sum_of_squares(const double *a, size_t count)

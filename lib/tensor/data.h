@@ -3,6 +3,7 @@
 #ifndef ML_TENSOR_DATA_H
 #define ML_TENSOR_DATA_H
 
+#include "core/pass.h"
 #include "tensor/kruskal.h"
 
 typedef struct {
@@ -23,19 +24,5 @@ ml_data ml_scaled_data(const ml_tensor *A);
  * view of the tensor, or of `buffer` if missing cells had to be imputed. */
 gsl_matrix ml_tile(const ml_data *A, size_t offset, size_t rows, size_t columns, size_t stride,
                    double *buffer);
-
-/* Into how many parts, one for each thread, a pass of so many multiplications is worth cutting. */
-size_t ml_pass_parts(const ml_work *work, double multiplications);
-
-/* The first of the `count` items that falls to a part. Fixed shares keep sums reproducible. */
-static inline size_t ml_share(size_t count, size_t part, size_t parts)
-{
-    return count / parts * part + ml_min(part, count % parts);
-}
-
-static inline size_t ml_blocks(size_t count, size_t block)
-{
-    return (count + block - 1) / block;
-}
 
 #endif

@@ -70,7 +70,7 @@ ML_VECTORIZED static double subtract(const gsl_matrix *tile, double scale, gsl_m
         const double *a = &ML_AT(tile, i, 0);
         double *e = &ML_AT(E, i, 0);
         size_t j = 0;
-        ml_stream next = ml_take_lines(ahead, E->tda / ML_LANES, SUBTRACTION_COST * length);
+        ml_prefetch next = ml_take_lines(ahead, E->tda / ML_LANES, SUBTRACTION_COST * length);
         for (; j + ML_LANES <= length; j += ML_LANES) {
             __builtin_prefetch(next.line + j / ML_LANES * next.step, 0, 2);
 #pragma omp simd simdlen(ML_LANES)

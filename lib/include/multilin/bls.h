@@ -68,6 +68,7 @@ typedef struct {
     gsl_matrix *history;          /* iteration (from 0), rel_gradient, rel_residual */
     ml_bls_operations operations; /* of all its steps together */
     ml_memory *memory;
+    ml_doubts doubts;
 } ml_bls_result;
 
 ML_MUST_CHECK ml_status ml_bls_solve(ml_context *context, const ml_tensor *A, const gsl_vector *b,

@@ -2,6 +2,7 @@
 #ifndef MULTILIN_CORE_H
 #define MULTILIN_CORE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -37,6 +38,29 @@ typedef enum {
 /* "converged", "max-iterations", "stalled", "degenerate" or "rank-deficient". */
 const char *ml_stop_name(ml_stop stop);
 
+/* Reasons to distrust a result, even one that converged. Each comes with a warning. */
+typedef enum {
+    ML_DOUBT_UNCONFIRMED = 1 << 0,   /* too few independent starts reached this minimum */
+    ML_DOUBT_NOT_UNIQUE = 1 << 1,    /* other parameters fit as well */
+    ML_DOUBT_INSIGNIFICANT = 1 << 2, /* a term is no more than noise would give */
+    ML_DOUBT_EXTRAPOLATED = 1 << 3,  /* much of a term lies in cells that were not observed */
+    ML_DOUBT_OUTLIERS = 1 << 4,      /* a few cells, slices or samples decide the fit */
+    ML_DOUBT_POOR_FIT = 1 << 5,      /* the model explains little, or validates badly */
+    ML_DOUBT_CORRELATED_RESIDUALS = 1 << 6, /* the error bands are too narrow */
+    ML_DOUBT_FEEDBACK = 1 << 7,             /* the input reacts to the output's noise */
+    ML_DOUBT_NONLINEAR = 1 << 8             /* first-order errors do not hold at this noise level */
+} ml_doubt;
+
+/* A set of them; 0 is none. */
+typedef unsigned ml_doubts;
+
+/* "none", or words such as "unconfirmed not-unique", by value: ml_doubts_text(doubts).text. */
+typedef struct {
+    char text[256];
+} ml_doubt_words;
+
+ml_doubt_words ml_doubts_text(ml_doubts doubts);
+
 /* The surroundings of a call. Start from ml_context_defaults(), because fields may be added.
  * Calls that run at the same time each need their own. Callbacks run on the calling thread. */
 typedef struct {
@@ -46,6 +70,7 @@ typedef struct {
     void (*on_warning)(void *user, const char *message);
     void *user;
     char message[1024]; /* set by a call that fails: what is wrong; what to do */
+    bool command_line;  /* messages name the programs' options, and not the fields of structs */
 } ml_context;
 
 ml_context ml_context_defaults(void);

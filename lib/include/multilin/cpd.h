@@ -67,6 +67,7 @@ typedef struct {
     const gsl_matrix *schur_history; /* rows of iteration and cost; NULL if no SGSD ran */
     const gsl_matrix *history;       /* rows of iteration and rel_error */
     ml_memory *memory;
+    ml_doubts doubts;
 } ml_cpd_result;
 
 ML_MUST_CHECK ml_status ml_cpd(ml_context *context, const ml_tensor *A,

@@ -69,6 +69,7 @@ typedef struct {
     /* Rows of the input's number (from 1), u or the lag, the value, and its 95 % interval. */
     gsl_matrix *nonlinearity, *impulse_response;
     ml_memory *memory;
+    ml_doubts doubts;
 } ml_hammerstein_result;
 
 /* u has a row for each sample and a column for each input. A NaN in y is a missing output. */
