@@ -4,6 +4,7 @@
 
 JOBS ?= $(shell nproc)
 UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/test/%,$(wildcard test/unit/*.c))
+RELEASED_CLIENT := $(BUILD)/test/released-client
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 .PHONY: test check sanitize
@@ -15,11 +16,15 @@ $(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(call objects,test/u
 
 $(UNIT_TESTS): PROGRAM_LIBS += -lcmocka
 
+$(RELEASED_CLIENT): $(call objects,test/fixtures/0.1.0/client.c) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SHOW,LD)$(LINK)
+
 test:
 	@scripts/deps build test
 	@$(MAKE) -j$(JOBS) check
 
-check: all $(UNIT_TESTS)
+check: all $(UNIT_TESTS) $(RELEASED_CLIENT)
 	@set -e; for unit in $(UNIT_TESTS); do $$unit; done
 	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test
 
