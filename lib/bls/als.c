@@ -3,15 +3,15 @@
 
 /* Corrects the unknowns, but for the one held, by least squares on the leading columns of the
  * sums. False if the Gram matrix will not do. The trial's factor is free to work in. */
-static bool correct(ml_bls_solver *s, const ml_streamed *sums, size_t held, gsl_vector *unknowns)
+static bool correct(ml_bls_solver *s, const ml_lsq_sums *sums, size_t held, gsl_vector *unknowns)
 {
-    ml_factor *factor = &s->trial->factor;
-    ml_factor_select(factor, 0, unknowns->size, held);
+    ml_lsq_factor *factor = &s->trial->factor;
+    ml_lsq_select(factor, 0, unknowns->size, held);
     s->operations.factorizations += 0.5;
-    if (!ml_streamed_factor(s->work, sums, factor))
+    if (!ml_lsq_factorize(s->work, sums, factor))
         return false;
     gsl_vector p = ml_segment(s->p, 0, unknowns->size);
-    ml_factor_step(factor, &factor->c, &p);
+    ml_lsq_step(factor, &factor->c, &p);
     gsl_vector_add(unknowns, &p);
     return true;
 }
@@ -22,7 +22,7 @@ void ml_bls_fit_block(ml_bls_solver *s, gsl_vector *z, ml_bls_blocks block, size
     gsl_matrix room = ml_block(s->trial->sums.S, 0, 0, unknowns.size + 1, unknowns.size + 1);
     size_t held_in_block = held == ML_BLS_NONE ? held : held - ml_bls_begin(s, block);
     while (!ml_failed(s->work)) {
-        ml_streamed sums = {&room, s->orthogonal};
+        ml_lsq_sums sums = {&room, s->orthogonal};
         ml_bls_jacobian_pass(s->work, s->problem, z, block, &sums, NULL);
         s->operations.passes++;
         s->operations.contractions++;

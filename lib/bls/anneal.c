@@ -13,7 +13,7 @@ static const double RIDGE = 0.3, FADED = 1e-4;
 
 gsl_matrix ml_bls_gram(ml_bls_solver *s)
 {
-    ml_streamed sums = {.S = s->point->sums.S};
+    ml_lsq_sums sums = {.S = s->point->sums.S};
     ml_bls_jacobian_pass(s->work, s->problem, s->point->z, ML_BLS_BOTH, &sums, NULL);
     return ml_block(sums.S, 0, 0, s->m + s->n, s->m + s->n);
 }

@@ -30,7 +30,7 @@ ml_bls_component ml_bls_component_at(const ml_bls_solver *s, size_t place)
 
 static double term(const ml_bls_solver *s, size_t place)
 {
-    return fabs(s->point->z->data[place]) * ml_streamed_norm(&s->point->sums, place);
+    return fabs(s->point->z->data[place]) * ml_lsq_norm(&s->point->sums, place);
 }
 
 static size_t largest_term(const ml_bls_solver *s, ml_bls_blocks block)
@@ -66,7 +66,7 @@ typedef struct {
 } choice;
 
 /* inv(L L') in scratch memory. */
-static gsl_matrix *inverse_gram(ml_work *work, const ml_factor *factor)
+static gsl_matrix *inverse_gram(ml_work *work, const ml_lsq_factor *factor)
 {
     gsl_matrix *W = ml_matrix_copy(work, &factor->L);
     if (W)
@@ -78,7 +78,7 @@ static double trace_of_gram(const ml_bls_solver *s, ml_bls_blocks block)
 {
     double trace = 0;
     for (size_t j = ml_bls_begin(s, block); j < ml_bls_end(s, block); j++)
-        trace += ml_streamed_dot(&s->point->sums, j, j);
+        trace += ml_lsq_dot(&s->point->sums, j, j);
     return trace;
 }
 
@@ -88,9 +88,9 @@ static choice best_in_block(ml_bls_solver *s, ml_bls_blocks block)
 {
     size_t begin = ml_bls_begin(s, block), size = ml_bls_end(s, block) - begin;
     choice best = {largest_term(s, block), size == 1 ? 0 : INFINITY};
-    ml_factor *factor = &s->trial->factor;
-    ml_factor_select(factor, begin, begin + size, ML_BLS_NONE);
-    if (size == 1 || !ml_streamed_factor(s->work, &s->point->sums, factor) || factor->count < size)
+    ml_lsq_factor *factor = &s->trial->factor;
+    ml_lsq_select(factor, begin, begin + size, ML_BLS_NONE);
+    if (size == 1 || !ml_lsq_factorize(s->work, &s->point->sums, factor) || factor->count < size)
         return best;
     gsl_matrix *W = inverse_gram(s->work, factor);
     if (ml_failed(s->work))
@@ -100,7 +100,7 @@ static choice best_in_block(ml_bls_solver *s, ml_bls_blocks block)
         trace_W += ML_AT(W, i, i);
     for (size_t i = 0; i < size; i++) {
         gsl_vector w = ml_row(W, i);
-        double condition = (trace - ml_streamed_dot(&s->point->sums, begin + i, begin + i)) *
+        double condition = (trace - ml_lsq_dot(&s->point->sums, begin + i, begin + i)) *
                            (trace_W - ml_dot(&w, &w) / ML_AT(W, i, i)) /
                            (double)((size - 1) * (size - 1));
         if (term(s, begin + i) >= least && condition > 0 && condition < best.condition)
@@ -132,7 +132,7 @@ void ml_bls_constrain_by_block(ml_bls_solver *s)
 void ml_bls_constrain_whole(ml_bls_solver *s)
 {
     constrain(s, largest_term(s, ML_BLS_Y));
-    const ml_factor *factor = &s->point->factor;
+    const ml_lsq_factor *factor = &s->point->factor;
     size_t size = factor->count;
     if (size + 1 < s->m + s->n)
         return;
@@ -150,13 +150,13 @@ void ml_bls_constrain_whole(ml_bls_solver *s)
         dv->data[i] = j < s->m ? dx * z[j] : -dy * z[j];
         vdv += fabs(dv->data[i] * z[j]);
     }
-    const ml_streamed *sums = &s->point->sums;
-    choice best = {s->fixed, (2 - ml_streamed_dot(sums, s->fixed, s->fixed) / dy) * trace_W};
+    const ml_lsq_sums *sums = &s->point->sums;
+    choice best = {s->fixed, (2 - ml_lsq_dot(sums, s->fixed, s->fixed) / dy) * trace_W};
     for (size_t i = 0; i < size; i++) {
         size_t j = factor->columns[i];
         gsl_vector w = ml_row(W, i);
         double v = j < s->m ? z[j] : -z[j];
-        double condition = (2 - ml_streamed_dot(sums, j, j) / (j < s->m ? dx : dy)) *
+        double condition = (2 - ml_lsq_dot(sums, j, j) / (j < s->m ? dx : dy)) *
                            (trace_W - 2 * ml_dot(&w, dv) / v + ML_AT(W, i, i) * vdv / (v * v));
         if (condition > 0 && condition < best.condition && ml_bls_share(s, j) >= CANDIDATE)
             best = (choice){j, condition};

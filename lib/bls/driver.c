@@ -44,7 +44,7 @@ static double relative_gradient(const ml_bls_solver *s)
 {
     double held = fabs(s->point->z->data[s->fixed]), norm = 0;
     for (size_t j = 0; j < s->m + s->n && held > 0; j++) {
-        double slope = j == s->fixed ? 0 : ml_streamed_dot(&s->point->sums, j, s->m + s->n);
+        double slope = j == s->fixed ? 0 : ml_lsq_dot(&s->point->sums, j, s->m + s->n);
         bool with_fixed = ml_bls_block_of(s, j) == ml_bls_block_of(s, s->fixed);
         norm = hypot(norm, with_fixed ? slope * held / s->problem->b_scale
                                       : slope / held / s->problem->A_scale);

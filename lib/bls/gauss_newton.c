@@ -5,7 +5,7 @@
 
 void ml_bls_gauss_newton_step(ml_bls_solver *s)
 {
-    ml_factor_step(&s->point->factor, &s->point->factor.c, s->p); /* (7) */
+    ml_lsq_step(&s->point->factor, &s->point->factor.c, s->p); /* (7) */
     ml_bls_move(s, 1);
     ml_bls_linearize(s, s->trial);
 }
@@ -34,7 +34,7 @@ void ml_bls_search_line(ml_bls_solver *s)
     enum { BETA, GAMMA, R };
     double gram[3 * 3] = {0};
     gsl_matrix G = ml_as_matrix(gram, 3, 3);
-    ml_bls_line_pass(s->work, s->problem, s->point->z, s->p, &(ml_streamed){.S = &G});
+    ml_bls_line_pass(s->work, s->problem, s->point->z, s->p, &(ml_lsq_sums){.S = &G});
     s->operations.passes++;
     s->operations.contractions += 2;
 
@@ -48,6 +48,6 @@ void ml_bls_search_line(ml_bls_solver *s)
 
 void ml_bls_damped_step(ml_bls_solver *s)
 {
-    ml_factor_step(&s->point->factor, &s->point->factor.c, s->p);
+    ml_lsq_step(&s->point->factor, &s->point->factor.c, s->p);
     ml_bls_search_line(s);
 }

@@ -14,7 +14,7 @@ static const double FLAT = 1e-6, SHALLOW = 0.05;
  * zero, and its right ones are inv(L) [Ar inv(Lyy'); 0]. */
 gsl_matrix *ml_bls_curvature(ml_bls_solver *s)
 {
-    const ml_factor *f = &s->point->factor;
+    const ml_lsq_factor *f = &s->point->factor;
     size_t size = f->count, nx = 0;
     while (nx < size && f->columns[nx] < s->m)
         nx++;
@@ -55,11 +55,11 @@ gsl_matrix *ml_bls_definite(ml_work *work, const gsl_matrix *K, double weight)
 /* Hd = (I + K) d, by substitution, without forming K. Uses s->p and the trial's z as room. */
 static void apply_hessian(ml_bls_solver *s, const gsl_vector *d, gsl_vector *Hd)
 {
-    const ml_factor *f = &s->point->factor;
+    const ml_lsq_factor *f = &s->point->factor;
     gsl_vector *Tp = s->trial->z;
     gsl_vector px = ml_bls_part(s, s->p, ML_BLS_X), py = ml_bls_part(s, s->p, ML_BLS_Y);
     gsl_vector Tx = ml_bls_part(s, Tp, ML_BLS_X), Ty = ml_bls_part(s, Tp, ML_BLS_Y);
-    ml_factor_step(f, d, s->p);
+    ml_lsq_step(f, d, s->p);
     gsl_blas_dgemv(CblasNoTrans, -1, s->point->Ar, &py, 0, &Tx);
     gsl_blas_dgemv(CblasTrans, -1, s->point->Ar, &px, 0, &Ty);
     for (size_t i = 0; i < f->count; i++)
@@ -109,7 +109,7 @@ void ml_bls_newton_step(ml_bls_solver *s)
     bool convex = solve_newton_system(s, w);
     if (ml_failed(s->work))
         return;
-    ml_factor_step(&s->point->factor, w, s->p);
+    ml_lsq_step(&s->point->factor, w, s->p);
     ml_release(s->work, mark);
     if (convex) {
         ml_bls_move(s, 1);
@@ -136,7 +136,7 @@ bool ml_bls_leave_saddle(ml_bls_solver *s)
     if (saddle) {
         ml_symmetric_eigen(s->work, K, values, V);
         gsl_vector steepest = ml_column(V, 0);
-        ml_factor_step(&s->point->factor, &steepest, s->p);
+        ml_lsq_step(&s->point->factor, &steepest, s->p);
         ml_bls_search_line(s);
     }
     ml_release(s->work, mark);

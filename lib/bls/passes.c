@@ -16,7 +16,7 @@ struct pass {
     const gsl_vector *z, *p;
     const double *scaled_z, *scaled_p; /* times A_scale, which so never touches the tensor */
     size_t parts;
-    ml_streamed *sums; /* one for each part */
+    ml_lsq_sums *sums; /* one for each part */
     gsl_matrix **weighed;
 };
 
@@ -24,7 +24,7 @@ static void run_part(ml_work *work, size_t part, void *shared)
 {
     const pass *s = shared;
     size_t l = s->problem->A.l, begin = l * part / s->parts, end = l * (part + 1) / s->parts;
-    ml_streamed *sums = &s->sums[part];
+    ml_lsq_sums *sums = &s->sums[part];
     size_t width = s->width;
     size_t height = ml_max(BLOCK_ROWS, sums->orthogonal ? 4 * width : 0);
     gsl_matrix *buffer = ml_matrix(work, ml_min(height, end - begin), width);
@@ -35,7 +35,7 @@ static void run_part(ml_work *work, size_t part, void *shared)
             s->make_rows(work, s, first + i, &rows, s->weighed[part]);
         }
         if (sums->S)
-            ml_streamed_add(work, sums, &block);
+            ml_lsq_add(work, sums, &block);
     }
 }
 
@@ -57,7 +57,7 @@ static size_t count_parts(const ml_work *work, const ml_bilinear *A, size_t widt
     return ml_max(ml_min(work->threads, ml_min(useful, ml_max(affordable, 2))), 1);
 }
 
-static void run(ml_work *work, pass s, ml_streamed *sums, gsl_matrix *weighed)
+static void run(ml_work *work, pass s, ml_lsq_sums *sums, gsl_matrix *weighed)
 {
     if (ml_failed(work))
         return;
@@ -72,7 +72,7 @@ static void run(ml_work *work, pass s, ml_streamed *sums, gsl_matrix *weighed)
     for (size_t part = 0; part < s.parts && !ml_failed(work); part++) {
         if (sums)
             s.sums[part] =
-                (ml_streamed){part ? ml_matrix(work, width, width) : sums->S, sums->orthogonal};
+                (ml_lsq_sums){part ? ml_matrix(work, width, width) : sums->S, sums->orthogonal};
         if (weighed)
             s.weighed[part] = part ? ml_matrix(work, weighed->size1, weighed->size2) : weighed;
     }
@@ -83,7 +83,7 @@ static void run(ml_work *work, pass s, ml_streamed *sums, gsl_matrix *weighed)
     ml_work_each(work, s.parts, run_part, &s);
     for (size_t part = 1; part < s.parts && !ml_failed(work); part++) {
         if (sums)
-            ml_streamed_merge(work, sums, &s.sums[part]);
+            ml_lsq_merge(work, sums, &s.sums[part]);
         if (weighed)
             gsl_matrix_add(weighed, s.weighed[part]);
     }
@@ -124,7 +124,7 @@ static void jacobian_rows(ml_work *work, const pass *s, size_t first, gsl_matrix
 }
 
 void ml_bls_jacobian_pass(ml_work *work, const ml_bls_problem *problem, const gsl_vector *z,
-                          ml_bls_blocks blocks, ml_streamed *sums, gsl_matrix *Ar)
+                          ml_bls_blocks blocks, ml_lsq_sums *sums, gsl_matrix *Ar)
 {
     size_t grain = ml_min(problem->A.grain, BLOCK_ROWS);
     run(work, (pass){problem, jacobian_rows, grain, .blocks = blocks, .z = z}, sums, Ar);
@@ -169,7 +169,7 @@ static void line_rows(ml_work *work, const pass *s, size_t first, gsl_matrix *ro
 }
 
 void ml_bls_line_pass(ml_work *work, const ml_bls_problem *problem, const gsl_vector *z,
-                      const gsl_vector *p, ml_streamed *sums)
+                      const gsl_vector *p, ml_lsq_sums *sums)
 {
     run(work, (pass){problem, line_rows, problem->A.grain, .z = z, .p = p}, sums, NULL);
 }
@@ -194,7 +194,7 @@ static void unfolded_rows(ml_work *work, const pass *s, size_t first, gsl_matrix
     ml_release(work, mark);
 }
 
-void ml_bls_unfolding_pass(ml_work *work, const ml_bls_problem *problem, ml_streamed *sums)
+void ml_bls_unfolding_pass(ml_work *work, const ml_bls_problem *problem, ml_lsq_sums *sums)
 {
     run(work, (pass){problem, unfolded_rows, .grain = problem->A.grain}, sums, NULL);
 }

@@ -16,9 +16,9 @@ typedef struct {
     ml_work *work;
     ml_bls_solution at;
     ml_bls_perturb_result *result;
-    ml_factor factor; /* of J, in the units of the data */
-    gsl_matrix *W;    /* inv(L): the transpose of the pseudoinverse of J, but for the factor Q */
-    gsl_matrix *F;    /* inv(H) = F'F; NULL unless H is positive definite */
+    ml_lsq_factor factor; /* of J, in the units of the data */
+    gsl_matrix *W; /* inv(L): the transpose of the pseudoinverse of J, but for the factor Q */
+    gsl_matrix *F; /* inv(H) = F'F; NULL unless H is positive definite */
     double r_norm, A_norm;
     double dA_xy; /* |dA.(x,y)|, or a bound on it */
 } analysis;
@@ -92,7 +92,7 @@ static void spectra(analysis *a, const gsl_matrix *K)
     gsl_vector *curvatures = ml_vector(work, size);
     ml_symmetric_eigen(work, K, curvatures, NULL);
     gsl_matrix *C = ml_bls_definite(work, K, 1), *root = ml_matrix_copy(work, &a->factor.L);
-    a->W = ml_factor_inverse(work, &a->factor);
+    a->W = ml_lsq_inverse(work, &a->factor);
     a->F = C ? ml_matrix_copy(work, a->W) : NULL;
     if (ml_failed(work))
         return;
@@ -138,7 +138,7 @@ static double separate(analysis *a, size_t first, size_t size, double *kappa)
     ml_multiply(&pseudoinverse, Rt, oblique);
     *kappa = norm2(work, R) * norm2(work, &pseudoinverse);
     return norm2(work, oblique) *
-           norm2(work, ml_factor_inverse(work, &(ml_factor){.count = size, .L = *Rt}));
+           norm2(work, ml_lsq_inverse(work, &(ml_lsq_factor){.count = size, .L = *Rt}));
 }
 
 static void bounds(analysis *a)

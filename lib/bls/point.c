@@ -13,7 +13,7 @@ static ml_bls_point *new_point(ml_work *work, size_t m, size_t n)
     if (point)
         *point = (ml_bls_point){.z = ml_vector(work, m + n),
                                 .sums = {.S = ml_matrix(work, m + n + 1, m + n + 1)},
-                                .factor = ml_new_factor(work, m + n),
+                                .factor = ml_lsq_factor_new(work, m + n),
                                 .Ar = ml_matrix(work, m, n)};
     return point;
 }
@@ -70,20 +70,20 @@ static void stream(ml_bls_solver *s, ml_bls_point *point)
     /* r is a sum of the terms z_j J_j / 2 and -b, each rounded. */
     double terms = s->problem->b_norm;
     for (size_t j = 0; j < s->m + s->n; j++)
-        terms = hypot(terms, point->z->data[j] * ml_streamed_norm(&point->sums, j));
+        terms = hypot(terms, point->z->data[j] * ml_lsq_norm(&point->sums, j));
     point->rounding = DBL_EPSILON * terms;
-    point->residual = ml_streamed_norm(&point->sums, s->m + s->n);
+    point->residual = ml_lsq_norm(&point->sums, s->m + s->n);
 }
 
 void ml_bls_refactor(ml_bls_solver *s, ml_bls_point *point)
 {
-    ml_factor_select(&point->factor, 0, s->m + s->n, s->fixed);
+    ml_lsq_select(&point->factor, 0, s->m + s->n, s->fixed);
     s->operations.factorizations++;
-    if (ml_streamed_factor(s->work, &point->sums, &point->factor))
+    if (ml_lsq_factorize(s->work, &point->sums, &point->factor))
         return;
     s->orthogonal = true;
     stream(s, point);
-    ml_streamed_factor(s->work, &point->sums, &point->factor);
+    ml_lsq_factorize(s->work, &point->sums, &point->factor);
 }
 
 void ml_bls_linearize(ml_bls_solver *s, ml_bls_point *point)
@@ -107,11 +107,11 @@ void ml_bls_inherit_hessian(ml_bls_solver *s)
     ml_bls_gradient_pass(s->work, s->problem, trial->z, &products);
     s->operations.passes++;
     s->operations.contractions += 2;
-    trial->residual = ml_streamed_norm(&trial->sums, last);
+    trial->residual = ml_lsq_norm(&trial->sums, last);
     trial->rounding = point->rounding;
 
-    ml_factor *factor = &trial->factor;
-    ml_factor_select(factor, 0, last, s->fixed);
+    ml_lsq_factor *factor = &trial->factor;
+    ml_lsq_select(factor, 0, last, s->fixed);
     gsl_matrix_memcpy(&factor->L, &point->factor.L);
     for (size_t i = 0; i < factor->count; i++)
         factor->c.data[i] = products.data[factor->columns[i]];

@@ -38,7 +38,7 @@ ml_bls_problem ml_bls_pose(ml_work *work, const ml_bilinear *A, const ml_tensor 
 ml_bls_problem ml_bls_compress(ml_work *work, const ml_bls_problem *problem)
 {
     size_t m = problem->A.m, n = problem->A.n, l = m * n + 1;
-    ml_streamed R = {ml_matrix(work, l, l), .orthogonal = true};
+    ml_lsq_sums R = {ml_matrix(work, l, l), .orthogonal = true};
     gsl_matrix *slabs = ml_matrix(work, l, m * n);
     gsl_vector *b = ml_vector(work, l);
     ml_bls_unfolding_pass(work, problem, &R);

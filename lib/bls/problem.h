@@ -5,7 +5,7 @@
 #define ML_BLS_PROBLEM_H
 
 #include "bls/operator.h"
-#include "linalg/streamed.h"
+#include "linalg/lsq.h"
 
 /* The passes see A_scale A and b_scale b. Both factors are powers of two, and so exact. */
 typedef struct {
@@ -29,7 +29,7 @@ typedef enum { ML_BLS_X = 1, ML_BLS_Y = 2, ML_BLS_BOTH = 3 } ml_bls_blocks;
 /* Streams the rows of [Jx Jy r] at z into sums, with only the blocks asked for. If Ar is not
  * NULL, the same pass sets it to A.(r)_1, the second-order part of the Hessian (6). */
 void ml_bls_jacobian_pass(ml_work *work, const ml_bls_problem *problem, const gsl_vector *z,
-                          ml_bls_blocks blocks, ml_streamed *sums, gsl_matrix *Ar);
+                          ml_bls_blocks blocks, ml_lsq_sums *sums, gsl_matrix *Ar);
 
 /* Sets the one row of `products` to r'[Jx Jy r] at z: the gradient, and then |r|^2. */
 void ml_bls_gradient_pass(ml_work *work, const ml_bls_problem *problem, const gsl_vector *z,
@@ -37,10 +37,10 @@ void ml_bls_gradient_pass(ml_work *work, const ml_bls_problem *problem, const gs
 
 /* Streams the rows of [beta gamma r], where r + t gamma + t^2 beta is the residual at z + t p. */
 void ml_bls_line_pass(ml_work *work, const ml_bls_problem *problem, const gsl_vector *z,
-                      const gsl_vector *p, ml_streamed *sums);
+                      const gsl_vector *p, ml_lsq_sums *sums);
 
 /* Streams the rows of [A -b], with each slab of A laid out as one row. */
-void ml_bls_unfolding_pass(ml_work *work, const ml_bls_problem *problem, ml_streamed *sums);
+void ml_bls_unfolding_pass(ml_work *work, const ml_bls_problem *problem, ml_lsq_sums *sums);
 
 /* Sets Ab to A.(b)_1. */
 void ml_bls_weighing_pass(ml_work *work, const ml_bls_problem *problem, gsl_matrix *Ab);

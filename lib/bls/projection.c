@@ -8,7 +8,7 @@
  * iterated vector is its part of the Gauss-Newton step. The other vector is then solved for. */
 static void project(ml_bls_solver *s, ml_bls_blocks eliminated, size_t held)
 {
-    ml_factor_step(&s->point->factor, &s->point->factor.c, s->p);
+    ml_lsq_step(&s->point->factor, &s->point->factor.c, s->p);
     ml_bls_move(s, 1);
     ml_bls_fit_block(s, s->trial->z, eliminated, held);
     ml_bls_linearize(s, s->trial);

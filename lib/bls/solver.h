@@ -12,11 +12,11 @@
 /* The problem linearized at z. */
 typedef struct {
     gsl_vector *z;
-    ml_streamed sums; /* of [Jx Jy r] */
-    ml_factor factor; /* of the constrained Jacobian (5) */
-    gsl_matrix *Ar;   /* if the solver is second_order */
-    double residual;  /* |r|; infinite, with nothing else set, if z has run away */
-    double rounding;  /* the error to expect in r */
+    ml_lsq_sums sums;     /* of [Jx Jy r] */
+    ml_lsq_factor factor; /* of the constrained Jacobian (5) */
+    gsl_matrix *Ar;       /* if the solver is second_order */
+    double residual;      /* |r|; infinite, with nothing else set, if z has run away */
+    double rounding;      /* the error to expect in r */
 } ml_bls_point;
 
 typedef struct {

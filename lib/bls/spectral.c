@@ -36,15 +36,15 @@ void ml_bls_two_stage(ml_bls_solver *s)
                 "are %zu; use the spectral start",
                 size, s->problem->equations);
     ml_mark mark = ml_work_mark(work);
-    ml_streamed sums = {ml_matrix(work, size + 1, size + 1), .orthogonal = true};
-    ml_factor factor = ml_new_factor(work, size);
+    ml_lsq_sums sums = {ml_matrix(work, size + 1, size + 1), .orthogonal = true};
+    ml_lsq_factor factor = ml_lsq_factor_new(work, size);
     gsl_vector *solution = ml_vector(work, size);
     ml_bls_unfolding_pass(work, s->problem, &sums);
     if (ml_failed(work))
         return;
-    ml_factor_select(&factor, 0, size, ML_BLS_NONE);
-    ml_streamed_factor(work, &sums, &factor);
-    ml_factor_step(&factor, &factor.c, solution);
+    ml_lsq_select(&factor, 0, size, ML_BLS_NONE);
+    ml_lsq_factorize(work, &sums, &factor);
+    ml_lsq_step(&factor, &factor.c, solution);
     gsl_matrix M = ml_as_matrix(solution->data, s->m, s->n);
     leading_pair(s, gsl_vector_isnull(solution) ? s->problem->Ab : &M);
     ml_release(work, mark);

@@ -113,10 +113,11 @@ static void report_branch(ml_work *work, report *r, size_t input, gsl_matrix *er
 }
 
 /* A row for each independent error, and a column for each parameter up to the offset. */
-static gsl_matrix *independent_errors(ml_work *work, const ml_refinement *refined, double sigma)
+static gsl_matrix *independent_errors(ml_work *work, const ml_output_error_fit *refined,
+                                      double sigma)
 {
-    const ml_factor *factor = &refined->factor;
-    const gsl_matrix *W = ml_factor_inverse(work, factor);
+    const ml_lsq_factor *factor = &refined->factor;
+    const gsl_matrix *W = ml_lsq_inverse(work, factor);
     gsl_matrix *errors = ml_matrix(work, factor->count, refined->offset_column + 1);
     for (size_t i = 0; errors && i < factor->count; i++)
         for (size_t j = 0; j <= i && factor->columns[j] < errors->size2; j++)
@@ -124,7 +125,7 @@ static gsl_matrix *independent_errors(ml_work *work, const ml_refinement *refine
     return errors;
 }
 
-void ml_report_uncertainty(ml_work *work, const ml_refinement *refined,
+void ml_report_uncertainty(ml_work *work, const ml_output_error_fit *refined,
                            ml_hammerstein_result *result)
 {
     const ml_hammerstein_model *model = &result->model;

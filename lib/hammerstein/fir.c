@@ -93,8 +93,8 @@ static void solve(const task *k, bool continued)
 
 /* The regression of the target on one block of the Jacobian, the other being held. */
 typedef struct {
-    ml_streamed sums;
-    ml_factor factor;
+    ml_lsq_sums sums;
+    ml_lsq_factor factor;
     double total; /* the sum of squares without a model */
     size_t samples;
 } regression;
@@ -105,7 +105,7 @@ static regression regress(const task *k, const ml_hammerstein_branch *branch, ml
     size_t m = branch->coefficients.size, n = branch->numerator.size;
     size_t size = block == ML_BLS_X ? m : n;
     regression r = {.sums = {.S = ml_matrix(work, size + 1, size + 1)},
-                    .factor = ml_new_factor(work, size)};
+                    .factor = ml_lsq_factor_new(work, size)};
     ml_mark mark = ml_work_mark(work);
     ml_fir_problem fir = pose(k, branch, k->u.size);
     gsl_vector *z = ml_vector(work, m + n);
@@ -116,10 +116,10 @@ static regression regress(const task *k, const ml_hammerstein_branch *branch, ml
     ml_bls_problem problem = {.A = fir.A, .b = *fir.b, .A_scale = 1, .b_scale = 1};
     for (bool factored = false; !factored; r.sums.orthogonal |= !factored) {
         ml_bls_jacobian_pass(work, &problem, z, block, &r.sums, NULL);
-        ml_factor_select(&r.factor, 0, size, SIZE_MAX);
-        factored = ml_streamed_factor(work, &r.sums, &r.factor);
+        ml_lsq_select(&r.factor, 0, size, SIZE_MAX);
+        factored = ml_lsq_factorize(work, &r.sums, &r.factor);
     }
-    r.total = ml_streamed_dot(&r.sums, size, size);
+    r.total = ml_lsq_dot(&r.sums, size, size);
     r.samples = fir.observed;
     ml_release(work, mark);
     return r;
@@ -175,8 +175,8 @@ static window best_window(ml_work *work, regression *r, prices price, size_t lea
     bool any = lags == ML_HAMMERSTEIN_AUTO;
     window best = {least, any ? 1 : lags, INFINITY};
     for (size_t skipped = least; skipped <= most && skipped + (any ? 1 : lags) <= span; skipped++) {
-        ml_factor_select(&r->factor, skipped, span, SIZE_MAX);
-        if (!ml_streamed_factor(work, &r->sums, &r->factor))
+        ml_lsq_select(&r->factor, skipped, span, SIZE_MAX);
+        if (!ml_lsq_factorize(work, &r->sums, &r->factor))
             continue;
         double saved = (double)skipped * (price.early_lag - price.late_lag);
         if (ml_failed(work) || deviance(r, span) - (double)span * price.early_lag > best.score)
@@ -349,7 +349,7 @@ ml_hammerstein_model ml_fit_fir(const ml_training *t)
         /* Correlated inputs make turns converge slowly, and a joint step does not. */
         if (inputs > 1 && !ml_failed(work)) {
             ml_mark mark = ml_work_mark(work);
-            ml_refine(t, &model, ml_first_sample(&model), ML_SEARCH_EFFORT);
+            ml_minimize_output_error(t, &model, ml_first_sample(&model), ML_SEARCH_LIMITS);
             ml_release(work, mark);
         }
     }

@@ -172,7 +172,7 @@ static void identify(const ml_training *t, ml_hammerstein_result *result)
     if (ml_failed(work))
         return;
     size_t first = ml_first_sample(&model);
-    ml_refinement refined = ml_refine(t, &model, first, ML_FULL_EFFORT);
+    ml_output_error_fit refined = ml_minimize_output_error(t, &model, first, ML_FINAL_LIMITS);
     bool few_levels = too_few_levels(t);
     if (!few_levels)
         explain_stop(t, refined.stop);

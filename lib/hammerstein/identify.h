@@ -3,7 +3,7 @@
 #define ML_HAMMERSTEIN_IDENTIFY_H
 
 #include "hammerstein/simulate.h"
-#include "linalg/streamed.h"
+#include "linalg/lsq.h"
 
 /* The training part of a record, and what is asked of it. */
 typedef struct {
@@ -60,7 +60,7 @@ ml_hammerstein_model ml_fit_fir(const ml_training *t);
 /* Replaces the filters of that model with ones that have poles. */
 void ml_add_poles(const ml_training *whole, ml_hammerstein_model *model);
 
-/* refine.c */
+/* output_error.c */
 
 /* The parameters are numbered branch by branch: coefficients, numerator, denominator after its 1.
  * Then come the offset and the initial states. */
@@ -68,28 +68,29 @@ typedef struct {
     ml_stop stop;
     double squares; /* of the residuals */
     size_t samples;
-    ml_factor factor; /* of the Jacobian, with one entry of each numerator held; in scratch memory*/
+    ml_lsq_factor
+        factor; /* of the Jacobian, with one entry of each numerator held; in scratch memory*/
     size_t offset_column;
-} ml_refinement;
+} ml_output_error_fit;
 
 /* Refinement ends after so many iterations, or when its step is so many standard errors. */
 typedef struct {
     size_t iterations;
     double standard_errors;
-} ml_effort;
+} ml_output_error_limits;
 
-#define ML_SEARCH_EFFORT ((ml_effort){40, 0.05}) /* enough to compare models */
-#define ML_FULL_EFFORT ((ml_effort){500, 1e-4})
+#define ML_SEARCH_LIMITS ((ml_output_error_limits){40, 0.05}) /* enough to compare models */
+#define ML_FINAL_LIMITS ((ml_output_error_limits){500, 1e-4})
 
 /* Minimizes the simulation error from the sample `first` on, over all the parameters at once. */
-ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_t first,
-                        ml_effort effort);
+ml_output_error_fit ml_minimize_output_error(const ml_training *t, ml_hammerstein_model *model,
+                                             size_t first, ml_output_error_limits limits);
 
 /* bands.c */
 
 /* Normalizes the result's model, which is at the minimum that `refined` describes, and sets its
  * errors and tables. What it allocates is kept. */
-void ml_report_uncertainty(ml_work *work, const ml_refinement *refined,
+void ml_report_uncertainty(ml_work *work, const ml_output_error_fit *refined,
                            ml_hammerstein_result *result);
 
 #endif

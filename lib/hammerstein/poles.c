@@ -111,7 +111,7 @@ typedef struct {
 static bool try_model(search *s, ml_hammerstein_model *model)
 {
     ml_mark mark = ml_work_mark(s->t->work);
-    ml_refinement refined = ml_refine(s->t, model, s->first, ML_SEARCH_EFFORT);
+    ml_output_error_fit refined = ml_minimize_output_error(s->t, model, s->first, ML_SEARCH_LIMITS);
     ml_release(s->t->work, mark);
     double samples = (double)refined.samples;
     double score = ml_deviance(refined.squares, samples, refined.samples) +

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "linalg/streamed.h"
+#include "linalg/lsq.h"
 
 static bool is_finite_array(const gsl_vector *v)
 {
@@ -81,8 +81,8 @@ static void fit_initial_state(ml_work *work, const ml_hammerstein_model *model, 
         states += ml_poles(&model->branches[p]);
         length = ml_max(length, responses[p].size + ML_MOST_POLES);
     }
-    ml_streamed sums = {ml_matrix(work, states + 1, states + 1), .orthogonal = true};
-    ml_factor factor = ml_new_factor(work, states);
+    ml_lsq_sums sums = {ml_matrix(work, states + 1, states + 1), .orthogonal = true};
+    ml_lsq_factor factor = ml_lsq_factor_new(work, states);
     gsl_matrix *rows = ml_matrix(work, BLOCK, states + 1);
     gsl_vector *state = ml_vector(work, states);
     if (ml_failed(work) || states == 0)
@@ -101,15 +101,15 @@ static void fit_initial_state(ml_work *work, const ml_hammerstein_model *model, 
         }
         if (filled == BLOCK || k + 1 == end) {
             gsl_matrix block = ml_block(rows, 0, 0, filled, states + 1);
-            ml_streamed_add(work, &sums, &block);
+            ml_lsq_add(work, &sums, &block);
             filled = 0;
         }
     }
     if (visible < 0.01)
         return;
-    ml_factor_select(&factor, 0, states, SIZE_MAX);
-    ml_streamed_factor(work, &sums, &factor);
-    ml_factor_step(&factor, &factor.c, state);
+    ml_lsq_select(&factor, 0, states, SIZE_MAX);
+    ml_lsq_factorize(work, &sums, &factor);
+    ml_lsq_step(&factor, &factor.c, state);
     for (size_t k = first; k < ml_min(first + length, y_model->size); k++) {
         gsl_vector row = ml_as_vector(rows->data, states);
         state_row(model, responses, k - first, row.data);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "linalg/streamed.h"
+#include "linalg/lsq.h"
 
 static void require_orthogonal(ml_work *work, const char *name, const gsl_matrix *Q, size_t size)
 {
@@ -114,7 +114,7 @@ ml_schur_sensitivity ml_schur_perturb(ml_work *work, const ml_schur *s, const ml
     ml_mark mark = ml_work_mark(work);
     size_t below = position(s->size, 0), unknowns = similarity ? below : 2 * below;
     ml_schur E = dV ? ml_schur_of(work, dV, s->Q, s->Z) : *s;
-    ml_streamed sums = {ml_matrix(work, unknowns + 1, unknowns + 1), .orthogonal = true};
+    ml_lsq_sums sums = {ml_matrix(work, unknowns + 1, unknowns + 1), .orthogonal = true};
     gsl_matrix *equations = ml_matrix(work, below, unknowns + 1);
     gsl_matrix *solution = ml_matrix(work, unknowns, 1);
     gsl_vector *sigma = ml_vector(work, unknowns);
@@ -123,7 +123,7 @@ ml_schur_sensitivity ml_schur_perturb(ml_work *work, const ml_schur *s, const ml
 
     for (size_t k = 0; k < s->K; k++) {
         slice_equations(s, dV ? &E : NULL, k, similarity, equations);
-        ml_streamed_add(work, &sums, equations);
+        ml_lsq_add(work, &sums, equations);
     }
     gsl_matrix T = ml_block(sums.S, 0, 0, unknowns, unknowns);
     gsl_matrix side = ml_block(sums.S, 0, unknowns, unknowns, 1);

@@ -56,7 +56,7 @@ static void jacobian_and_gradient_match_differences(void **state)
         ml_multiply_tn(J, J, G);
         for (size_t i = 0; i < G->size1; i++)
             for (size_t j = 0; j < G->size1; j++)
-                assert_near(ml_streamed_dot(&s.point->sums, i, j), ML_AT(G, i, j),
+                assert_near(ml_lsq_dot(&s.point->sums, i, j), ML_AT(G, i, j),
                             1e-12 * sqrt(ML_AT(G, i, i) * ML_AT(G, j, j)));
     }
 }
@@ -67,7 +67,7 @@ static void hessian_matches_differences(void **state)
     ml_bls_example e = test2(work, 1, 20, 4, 3, 0.5);
     for (size_t fixed = 0; fixed < 7; fixed += 3) {
         ml_bls_solver s = at_random_point(work, &e, fixed, false);
-        const ml_factor *f = &s.point->factor;
+        const ml_lsq_factor *f = &s.point->factor;
         gsl_matrix *L = ml_matrix(work, 6, 6), *H = ml_matrix(work, 6, 6);
         gsl_matrix_tricpy(CblasLower, CblasNonUnit, L, &f->L);
         gsl_matrix_memcpy(H, L);
@@ -104,7 +104,7 @@ static void projection_takes_kaufmans_step(void **state)
     for (size_t j = 1; j < 4; j++)
         assert_near(s.trial->z->data[j], s.point->z->data[j] - p->data[j - 1], 1e-11);
     for (size_t k = 4; k < 7; k++)
-        assert_near(ml_streamed_dot(&s.trial->sums, k, 7), 0, 1e-10);
+        assert_near(ml_lsq_dot(&s.trial->sums, k, 7), 0, 1e-10);
 }
 
 static void line_search_is_no_worse_than_a_grid(void **state)

@@ -1,4 +1,4 @@
-#include "linalg/streamed.h"
+#include "linalg/lsq.h"
 
 #include <math.h>
 
@@ -27,7 +27,7 @@ static void add_to_gram(const gsl_matrix *rows, gsl_matrix *G)
     }
 }
 
-void ml_streamed_add(ml_work *work, ml_streamed *sums, const gsl_matrix *rows)
+void ml_lsq_add(ml_work *work, ml_lsq_sums *sums, const gsl_matrix *rows)
 {
     if (ml_failed(work) || rows->size1 == 0)
         return;
@@ -48,10 +48,10 @@ void ml_streamed_add(ml_work *work, ml_streamed *sums, const gsl_matrix *rows)
     ml_release(work, mark);
 }
 
-void ml_streamed_merge(ml_work *work, ml_streamed *sums, const ml_streamed *other)
+void ml_lsq_merge(ml_work *work, ml_lsq_sums *sums, const ml_lsq_sums *other)
 {
     if (sums->orthogonal) {
-        ml_streamed_add(work, sums, other->S);
+        ml_lsq_add(work, sums, other->S);
         return;
     }
     for (size_t i = 0; i < sums->S->size1; i++) {
@@ -61,7 +61,7 @@ void ml_streamed_merge(ml_work *work, ml_streamed *sums, const ml_streamed *othe
     }
 }
 
-double ml_streamed_dot(const ml_streamed *sums, size_t i, size_t j)
+double ml_lsq_dot(const ml_lsq_sums *sums, size_t i, size_t j)
 {
     if (!sums->orthogonal)
         return ML_AT(sums->S, ml_max(i, j), ml_min(i, j));
@@ -69,34 +69,34 @@ double ml_streamed_dot(const ml_streamed *sums, size_t i, size_t j)
     return ml_dot(&u, &v);
 }
 
-double ml_streamed_norm(const ml_streamed *sums, size_t j)
+double ml_lsq_norm(const ml_lsq_sums *sums, size_t j)
 {
-    return sqrt(ml_streamed_dot(sums, j, j));
+    return sqrt(ml_lsq_dot(sums, j, j));
 }
 
-ml_factor ml_new_factor(ml_work *work, size_t most_columns)
+ml_lsq_factor ml_lsq_factor_new(ml_work *work, size_t most_columns)
 {
     size_t *columns = ml_alloc(work, most_columns, sizeof *columns);
     double *L = ml_doubles(work, ml_size_product(most_columns, most_columns));
-    return (ml_factor){.columns = columns,
-                       .L = ml_as_matrix(L, most_columns, most_columns),
-                       .c = ml_as_vector(ml_doubles(work, most_columns), most_columns)};
+    return (ml_lsq_factor){.columns = columns,
+                           .L = ml_as_matrix(L, most_columns, most_columns),
+                           .c = ml_as_vector(ml_doubles(work, most_columns), most_columns)};
 }
 
-static void resize(ml_factor *factor, size_t count)
+static void resize(ml_lsq_factor *factor, size_t count)
 {
     factor->count = factor->L.size1 = factor->L.size2 = factor->c.size = count;
 }
 
-void ml_factor_select(ml_factor *factor, size_t first, size_t end, size_t skipped)
+void ml_lsq_select(ml_lsq_factor *factor, size_t first, size_t end, size_t skipped)
 {
     for (size_t j = first; j < end; j++)
         factor->columns[j - first] = j;
     factor->count = end - first;
-    ml_factor_omit(factor, skipped);
+    ml_lsq_omit(factor, skipped);
 }
 
-void ml_factor_omit(ml_factor *factor, size_t column)
+void ml_lsq_omit(ml_lsq_factor *factor, size_t column)
 {
     size_t kept = 0;
     for (size_t i = 0; i < factor->count; i++)
@@ -123,7 +123,8 @@ static double least_singular_value(ml_work *work, const gsl_matrix *L)
 
 /* The next three functions work on the columns times `unit`, which gives them length 1. */
 
-static bool factor_gram(ml_work *work, const gsl_matrix *G, const double *unit, ml_factor *factor)
+static bool factor_gram(ml_work *work, const gsl_matrix *G, const double *unit,
+                        ml_lsq_factor *factor)
 {
     const size_t *columns = factor->columns;
     for (size_t i = 0; i < factor->count; i++) {
@@ -139,7 +140,7 @@ static bool factor_gram(ml_work *work, const gsl_matrix *G, const double *unit, 
 }
 
 static void factor_triangle(ml_work *work, const gsl_matrix *R, const double *unit,
-                            ml_factor *factor)
+                            ml_lsq_factor *factor)
 {
     size_t count = factor->count;
     gsl_matrix *selected = ml_matrix(work, R->size1, count + 1);
@@ -160,7 +161,7 @@ static void factor_triangle(ml_work *work, const gsl_matrix *R, const double *un
 }
 
 /* Keeps the columns that QR with column pivoting finds independent. */
-static void drop_dependent_columns(ml_work *work, ml_factor *factor)
+static void drop_dependent_columns(ml_work *work, ml_lsq_factor *factor)
 {
     size_t count = factor->count, kept = 0;
     gsl_matrix *columns = ml_matrix(work, count, count);
@@ -181,14 +182,14 @@ static void drop_dependent_columns(ml_work *work, ml_factor *factor)
     resize(factor, kept);
 }
 
-bool ml_streamed_factor(ml_work *work, const ml_streamed *sums, ml_factor *factor)
+bool ml_lsq_factorize(ml_work *work, const ml_lsq_sums *sums, ml_lsq_factor *factor)
 {
     ml_mark mark = ml_work_mark(work);
     double *unit = ml_doubles(work, sums->S->size1);
     if (ml_failed(work))
         return true;
     for (size_t i = 0; i < factor->count; i++) {
-        double norm = ml_streamed_norm(sums, factor->columns[i]);
+        double norm = ml_lsq_norm(sums, factor->columns[i]);
         unit[factor->columns[i]] = norm > 0 ? 1 / norm : 0;
     }
     bool factored = true;
@@ -209,7 +210,7 @@ bool ml_streamed_factor(ml_work *work, const ml_streamed *sums, ml_factor *facto
     return factored;
 }
 
-void ml_factor_step(const ml_factor *factor, const gsl_vector *c, gsl_vector *p)
+void ml_lsq_step(const ml_lsq_factor *factor, const gsl_vector *c, gsl_vector *p)
 {
     gsl_vector packed = ml_segment(p, 0, factor->count);
     gsl_vector_set_zero(p);
@@ -219,7 +220,7 @@ void ml_factor_step(const ml_factor *factor, const gsl_vector *c, gsl_vector *p)
         gsl_vector_swap_elements(p, i, factor->columns[i]);
 }
 
-gsl_matrix *ml_factor_inverse(ml_work *work, const ml_factor *factor)
+gsl_matrix *ml_lsq_inverse(ml_work *work, const ml_lsq_factor *factor)
 {
     gsl_matrix *inverse = ml_matrix(work, factor->count, factor->count);
     if (ml_failed(work))

@@ -17,8 +17,8 @@ static const double LEAST_DAMPING = 1e-9;
 typedef struct {
     gsl_vector *theta;
     ml_hammerstein_model model;
-    ml_streamed sums;
-    ml_factor factor;
+    ml_lsq_sums sums;
+    ml_lsq_factor factor;
     double squares;
 } point;
 
@@ -133,36 +133,36 @@ static void stream(const refiner *r, point *at)
         }
         size_t filled = observed_rows(r, at, t->y + k, count, rows, kept);
         gsl_matrix block = ml_block(kept, 0, 0, filled, kept->size2);
-        ml_streamed_add(t->work, &at->sums, &block);
+        ml_lsq_add(t->work, &at->sums, &block);
         memcpy(rows->data, &ML_AT(rows, BLOCK, 0), ML_MOST_POLES * rows->tda * sizeof(double));
     }
-    at->squares = ml_streamed_dot(&at->sums, r->count, r->count);
+    at->squares = ml_lsq_dot(&at->sums, r->count, r->count);
     ml_release(t->work, mark);
 }
 
 /* The largest entry of each numerator is held, and so is a state that no output shows. */
 static void select_columns(const refiner *r, point *at)
 {
-    ml_factor_select(&at->factor, 0, r->count, r->t->options->offset ? SIZE_MAX : r->offset_column);
+    ml_lsq_select(&at->factor, 0, r->count, r->t->options->offset ? SIZE_MAX : r->offset_column);
     for (size_t p = 0, column = 0; p < at->model.inputs; p++) {
         const ml_hammerstein_branch *branch = &at->model.branches[p];
-        ml_factor_omit(&at->factor,
-                       column + branch->coefficients.size + gsl_blas_idamax(&branch->numerator));
+        ml_lsq_omit(&at->factor,
+                    column + branch->coefficients.size + gsl_blas_idamax(&branch->numerator));
         column += ml_branch_size(branch);
     }
     for (size_t column = r->offset_column + 1; column < r->count; column++)
-        if (ml_streamed_norm(&at->sums, column) < 1e-3)
-            ml_factor_omit(&at->factor, column);
+        if (ml_lsq_norm(&at->sums, column) < 1e-3)
+            ml_lsq_omit(&at->factor, column);
 }
 
 static void factor(refiner *r, point *at)
 {
     select_columns(r, at);
-    if (ml_streamed_factor(r->t->work, &at->sums, &at->factor))
+    if (ml_lsq_factorize(r->t->work, &at->sums, &at->factor))
         return;
     r->orthogonal = true;
     stream(r, at);
-    ml_streamed_factor(r->t->work, &at->sums, &at->factor);
+    ml_lsq_factorize(r->t->work, &at->sums, &at->factor);
 }
 
 /* The step that minimizes |J p + r|^2 + damping |D p|^2, where D holds the column norms of J.
@@ -170,16 +170,16 @@ static void factor(refiner *r, point *at)
  * Returns the fall in the sum of squares that the linear model predicts. */
 static double damped_step(ml_work *work, const point *at, double damping, gsl_vector *p)
 {
-    const ml_factor *f = &at->factor;
+    const ml_lsq_factor *f = &at->factor;
     ml_mark mark = ml_work_mark(work);
     gsl_vector *w = ml_vector_copy(work, &f->c);
-    gsl_matrix *W = damping > 0 ? ml_factor_inverse(work, f) : NULL;
+    gsl_matrix *W = damping > 0 ? ml_lsq_inverse(work, f) : NULL;
     gsl_matrix *stack = ml_matrix(work, W ? 2 * f->count : 0, f->count);
     gsl_matrix *sides = ml_matrix(work, W ? 2 * f->count : 0, 1);
     if (ml_failed(work))
         return 0;
     for (size_t i = 0; W && i < f->count; i++) {
-        double weight = sqrt(damping) * ml_streamed_norm(&at->sums, f->columns[i]);
+        double weight = sqrt(damping) * ml_lsq_norm(&at->sums, f->columns[i]);
         ML_AT(stack, i, i) = 1;
         sides->data[i] = f->c.data[i];
         for (size_t j = i; j < f->count; j++)
@@ -187,7 +187,7 @@ static double damped_step(ml_work *work, const point *at, double damping, gsl_ve
     }
     gsl_matrix solution = ml_as_matrix(w->data, f->count, 1);
     ml_least_squares(work, stack, sides, &solution);
-    ml_factor_step(f, w, p);
+    ml_lsq_step(f, w, p);
     double predicted = 2 * ml_dot(&f->c, w) - ml_dot(w, w);
     ml_release(work, mark);
     return predicted;
@@ -199,7 +199,7 @@ static point new_point(const refiner *r, const ml_hammerstein_model *model)
     return (point){.theta = ml_vector(work, r->count),
                    .model = ml_copy_model(work, model),
                    .sums = {.S = ml_matrix(work, r->count + 1, r->count + 1)},
-                   .factor = ml_new_factor(work, r->count)};
+                   .factor = ml_lsq_factor_new(work, r->count)};
 }
 
 /* Takes a step, and returns the fall in the sum of squares over the fall predicted. An unstable
@@ -217,7 +217,7 @@ static double try_step(const refiner *r, const point *at, double damping, point 
 }
 
 /* |Q'r| over the deviation of the noise is the length of the next step in standard errors. */
-static ml_stop iterate(refiner *r, point *at, point *trial, ml_effort effort)
+static ml_stop iterate(refiner *r, point *at, point *trial, ml_output_error_limits limits)
 {
     double root = sqrt((double)r->t->observed), rounding = 100 * DBL_EPSILON * root, damping = 0;
     stream(r, at);
@@ -225,10 +225,10 @@ static ml_stop iterate(refiner *r, point *at, point *trial, ml_effort effort)
         factor(r, at);
         double removable = gsl_blas_dnrm2(&at->factor.c), deviation = sqrt(at->squares) / root;
         ml_progress(r->t->work, "refine", iteration, deviation);
-        if (removable <= effort.standard_errors * deviation + rounding)
+        if (removable <= limits.standard_errors * deviation + rounding)
             return ML_CONVERGED;
         bool near = removable <= 0.05 * deviation + 1e4 * rounding;
-        if (iteration == effort.iterations)
+        if (iteration == limits.iterations)
             return near ? ML_CONVERGED : ML_MAX_ITERATIONS;
         double gain = 0;
         while (!(gain > 0)) {
@@ -247,8 +247,8 @@ static ml_stop iterate(refiner *r, point *at, point *trial, ml_effort effort)
     return ML_STALLED;
 }
 
-ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_t first,
-                        ml_effort effort)
+ml_output_error_fit ml_minimize_output_error(const ml_training *t, ml_hammerstein_model *model,
+                                             size_t first, ml_output_error_limits limits)
 {
     refiner r = {.t = t, .first = first, .count = 1};
     for (size_t p = 0; p < model->inputs && !ml_failed(t->work); p++) {
@@ -257,9 +257,9 @@ ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_
     }
     point at = new_point(&r, model), trial = new_point(&r, model);
     if (ml_failed(t->work))
-        return (ml_refinement){.stop = ML_STALLED, .squares = INFINITY};
+        return (ml_output_error_fit){.stop = ML_STALLED, .squares = INFINITY};
     exchange(at.theta, model, false);
-    ml_stop stop = iterate(&r, &at, &trial, effort);
+    ml_stop stop = iterate(&r, &at, &trial, limits);
     exchange(at.theta, model, true);
 
     /* Inputs with the same poles share their free responses, so states may well be dependent. */
@@ -270,5 +270,5 @@ ml_refinement ml_refine(const ml_training *t, ml_hammerstein_model *model, size_
         stop = ML_RANK_DEFICIENT;
     for (size_t k = first; k < t->u.size1; k++)
         samples += isnan(t->y[k]) ? 0 : 1;
-    return (ml_refinement){stop, at.squares, samples, at.factor, r.offset_column};
+    return (ml_output_error_fit){stop, at.squares, samples, at.factor, r.offset_column};
 }
