@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
+#include "linalg/cg.h"
 
 /* Eigenvalues of I + K: one nearer to zero than the first is taken for zero, and one below the
  * second makes the minimum a shallow one. */
@@ -53,8 +54,9 @@ gsl_matrix *ml_bls_definite(ml_work *work, const gsl_matrix *K, double weight)
 }
 
 /* Hd = (I + K) d, by substitution, without forming K. Uses s->p and the trial's z as room. */
-static void apply_hessian(ml_bls_solver *s, const gsl_vector *d, gsl_vector *Hd)
+static void apply_hessian(void *solver, const gsl_vector *d, gsl_vector *Hd)
 {
+    ml_bls_solver *s = solver;
     const ml_lsq_factor *f = &s->point->factor;
     gsl_vector *Tp = s->trial->z;
     gsl_vector px = ml_bls_part(s, s->p, ML_BLS_X), py = ml_bls_part(s, s->p, ML_BLS_Y);
@@ -74,24 +76,21 @@ static void apply_hessian(ml_bls_solver *s, const gsl_vector *d, gsl_vector *Hd)
 static bool solve_newton_system(ml_bls_solver *s, gsl_vector *w)
 {
     const gsl_vector *c = &s->point->factor.c;
-    gsl_vector *left = ml_vector_copy(s->work, c), *d = ml_vector_copy(s->work, c);
-    gsl_vector *Hd = ml_vector(s->work, c->size);
-    double left2 = ml_dot(c, c), forcing = fmin(0.01, 0.1 * sqrt(left2) / s->problem->b_norm);
-    double enough = pow(fmax(forcing * sqrt(left2), 0.1 * s->point->rounding), 2);
-    for (size_t k = 0; k <= 2 * c->size && (k == 0 || left2 > enough) && !ml_failed(s->work); k++) {
-        apply_hessian(s, d, Hd);
-        double curvature = ml_dot(d, Hd), earlier = left2;
-        if (!(curvature > FLAT * ml_dot(d, d))) {
-            if (k == 0)
-                gsl_vector_memcpy(w, c);
-            return false;
-        }
-        gsl_blas_daxpy(left2 / curvature, d, w);
-        gsl_blas_daxpy(-left2 / curvature, Hd, left);
-        left2 = ml_dot(left, left);
-        gsl_vector_axpby(1, left, left2 / earlier, d);
-    }
-    return true;
+    gsl_vector *left = ml_vector_copy(s->work, c);
+    ml_cg cg = {.multiply = apply_hessian,
+                .shared = s,
+                .p = ml_vector(s->work, c->size),
+                .Ap = ml_vector(s->work, c->size),
+                .most_steps = 2 * c->size + 1,
+                .flat = FLAT};
+    if (ml_failed(s->work))
+        return false;
+    double length = gsl_blas_dnrm2(c), forcing = fmin(0.01, 0.1 * length / s->problem->b_norm);
+    ml_cg_outcome outcome =
+        ml_conjugate_gradients(&cg, fmax(forcing, 0.1 * s->point->rounding / length), w, left);
+    if (outcome.steps == 0)
+        gsl_vector_memcpy(w, c);
+    return outcome.definite;
 }
 
 /* After a step that gained two digits, the next changes the Hessian in about its fourth. The

@@ -1,10 +1,9 @@
 /* The passes over a problem. They differ only in the rows that they make from a run of slabs. */
 #include "bls/problem.h"
 
-enum {
-    BLOCK_ROWS = 256,          /* are streamed together, for the sake of the matrix product */
-    CELLS_PER_THREAD = 1 << 17 /* less work than this does not repay waking a thread */
-};
+#include "core/pass.h"
+
+enum { BLOCK_ROWS = 256 }; /* are added to the sums together, for the sake of the matrix product */
 
 typedef struct pass pass;
 struct pass {
@@ -15,27 +14,29 @@ struct pass {
     ml_bls_blocks blocks;
     const gsl_vector *z, *p;
     const double *scaled_z, *scaled_p; /* times A_scale, which so never touches the tensor */
-    size_t parts;
-    ml_lsq_sums *sums; /* one for each part */
-    gsl_matrix **weighed;
+    bool orthogonal;
+    size_t weighed_rows, weighed_columns;
+    ml_partials sums, weighed; /* of size 0 if they are not wanted */
 };
 
 static void run_part(ml_work *work, size_t part, void *shared)
 {
     const pass *s = shared;
-    size_t l = s->problem->A.l, begin = l * part / s->parts, end = l * (part + 1) / s->parts;
-    ml_lsq_sums *sums = &s->sums[part];
-    size_t width = s->width;
-    size_t height = ml_max(BLOCK_ROWS, sums->orthogonal ? 4 * width : 0);
+    size_t l = s->problem->A.l, parts = s->sums.parts, width = s->width;
+    size_t begin = ml_share(l, part, parts), end = ml_share(l, part + 1, parts);
+    gsl_matrix S = ml_as_matrix(ml_partial(&s->sums, part), width, width);
+    gsl_matrix weighed =
+        ml_as_matrix(ml_partial(&s->weighed, part), s->weighed_rows, s->weighed_columns);
+    size_t height = ml_max(BLOCK_ROWS, s->orthogonal ? 4 * width : 0);
     gsl_matrix *buffer = ml_matrix(work, ml_min(height, end - begin), width);
     for (size_t first = begin; first < end && !ml_failed(work); first += height) {
         gsl_matrix block = ml_block(buffer, 0, 0, ml_min(height, end - first), width);
         for (size_t i = 0; i < block.size1; i += s->grain) {
             gsl_matrix rows = ml_block(&block, i, 0, ml_min(s->grain, block.size1 - i), width);
-            s->make_rows(work, s, first + i, &rows, s->weighed[part]);
+            s->make_rows(work, s, first + i, &rows, s->weighed.size ? &weighed : NULL);
         }
-        if (sums->S)
-            ml_lsq_add(work, sums, &block);
+        if (s->sums.size)
+            ml_lsq_add(work, &(ml_lsq_sums){&S, s->orthogonal}, &block);
     }
 }
 
@@ -48,13 +49,34 @@ static const double *times_A_scale(ml_work *work, const pass *s, const gsl_vecto
     return scaled->data;
 }
 
-/* Each thread sums into matrices of its own, which together stay small beside the tensor. */
+/* Each part sums into matrices of its own, which together must stay small beside the tensor. */
 static size_t count_parts(const ml_work *work, const ml_bilinear *A, size_t width)
 {
-    size_t cells = ml_size_product(A->l, A->m * A->n);
-    size_t affordable = (cells / 16 + (1 << 21)) / (width * (width + BLOCK_ROWS) + A->m * A->n);
-    size_t useful = ml_min(cells / CELLS_PER_THREAD, A->l);
-    return ml_max(ml_min(work->threads, ml_min(useful, ml_max(affordable, 2))), 1);
+    enum { COST_OF_CELL = 16 }; /* in multiplications: fetching it outweighs its three products */
+    size_t slab = A->m * A->n, cells = ml_size_product(A->l, slab);
+    size_t affordable = (cells / 16 + (1 << 21)) / (width * (width + BLOCK_ROWS) + slab);
+    size_t useful =
+        ml_pass_parts(work, (double)A->l * (double)(COST_OF_CELL * slab + width * width));
+    return ml_min(ml_min(useful, A->l), ml_max(affordable, 2));
+}
+
+/* The combiner of the R factors of a pass. */
+static void append_triangle(ml_work *work, double *into, const double *from, size_t size,
+                            const void *shared)
+{
+    size_t width = ((const pass *)shared)->width;
+    gsl_matrix R = ml_as_matrix(into, width, width), rows = ml_as_matrix(from, size / width, width);
+    ml_qr_append(work, &R, ml_matrix_copy(work, &rows));
+}
+
+static void collect(ml_work *work, const pass *s, const ml_partials *partials, ml_combiner *combine,
+                    gsl_matrix *total)
+{
+    const double *values = ml_reduce(work, partials, combine, s);
+    if (!values)
+        return;
+    gsl_matrix reduced = ml_as_matrix(values, total->size1, total->size2);
+    gsl_matrix_memcpy(total, &reduced);
 }
 
 static void run(ml_work *work, pass s, ml_lsq_sums *sums, gsl_matrix *weighed)
@@ -62,31 +84,20 @@ static void run(ml_work *work, pass s, ml_lsq_sums *sums, gsl_matrix *weighed)
     if (ml_failed(work))
         return;
     ml_mark mark = ml_work_mark(work);
-    const ml_bilinear *A = &s.problem->A;
-    size_t width = s.width = sums ? sums->S->size1 : s.width;
-    s.parts = count_parts(work, A, width);
+    if (sums)
+        s.width = sums->S->size1, s.orthogonal = sums->orthogonal;
+    if (weighed)
+        s.weighed_rows = weighed->size1, s.weighed_columns = weighed->size2;
+    size_t parts = count_parts(work, &s.problem->A, s.width);
     s.scaled_z = times_A_scale(work, &s, s.z);
     s.scaled_p = times_A_scale(work, &s, s.p);
-    s.sums = ml_alloc(work, s.parts, sizeof *s.sums);
-    s.weighed = ml_alloc(work, s.parts, sizeof(gsl_matrix *));
-    for (size_t part = 0; part < s.parts && !ml_failed(work); part++) {
-        if (sums)
-            s.sums[part] =
-                (ml_lsq_sums){part ? ml_matrix(work, width, width) : sums->S, sums->orthogonal};
-        if (weighed)
-            s.weighed[part] = part ? ml_matrix(work, weighed->size1, weighed->size2) : weighed;
-    }
+    s.sums = ml_partials_new(work, parts, sums ? s.width * s.width : 0);
+    s.weighed = ml_partials_new(work, parts, s.weighed_rows * s.weighed_columns);
+    ml_work_each(work, parts, run_part, &s);
     if (sums)
-        gsl_matrix_set_zero(sums->S);
+        collect(work, &s, &s.sums, s.orthogonal ? append_triangle : ml_add, sums->S);
     if (weighed)
-        gsl_matrix_set_zero(weighed);
-    ml_work_each(work, s.parts, run_part, &s);
-    for (size_t part = 1; part < s.parts && !ml_failed(work); part++) {
-        if (sums)
-            ml_lsq_merge(work, sums, &s.sums[part]);
-        if (weighed)
-            gsl_matrix_add(weighed, s.weighed[part]);
-    }
+        collect(work, &s, &s.weighed, ml_add, weighed);
     ml_release(work, mark);
 }
 

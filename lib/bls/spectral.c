@@ -2,27 +2,28 @@
 #include <math.h>
 
 #include "bls/solver.h"
+#include "linalg/power.h"
 
 /* Sets z = (sigma u, v) from the leading singular pair of M. A start needs little accuracy, so
  * power steps from the longest row will do, at a small part of the cost of an SVD. */
 static void leading_pair(ml_bls_solver *s, const gsl_matrix *M)
 {
     gsl_vector x = ml_bls_part(s, s->point->z, ML_BLS_X), y = ml_bls_part(s, s->point->z, ML_BLS_Y);
-    for (size_t j = 0; j < s->m; j++) {
-        gsl_vector row = ml_row(M, j);
-        x.data[j] = gsl_blas_dnrm2(&row);
-    }
-    gsl_vector longest = ml_row(M, gsl_blas_idamax(&x));
-    gsl_vector_memcpy(&y, &longest);
+    ml_mark mark = ml_work_mark(s->work);
+    const gsl_matrix *Mt = ml_transposed(s->work, M);
+    gsl_vector *next = ml_vector(s->work, s->n);
+    if (ml_failed(s->work))
+        return;
+    ml_power_start(Mt, next, &x);
+    gsl_blas_dscal(1 / gsl_blas_dnrm2(next), next);
     double sigma = 0, earlier = -1;
     for (int step = 0; step < 200 && sigma - earlier > 1e-5 * sigma; step++) {
-        if (step > 0)
-            gsl_blas_dgemv(CblasTrans, 1 / sigma, M, &x, 0, &y);
-        gsl_blas_dscal(1 / gsl_blas_dnrm2(&y), &y);
-        gsl_blas_dgemv(CblasNoTrans, 1, M, &y, 0, &x);
+        gsl_vector_memcpy(&y, next);
+        ml_power_step(Mt, &y, &x, next);
         earlier = sigma;
         sigma = gsl_blas_dnrm2(&x);
     }
+    ml_release(s->work, mark);
 }
 
 /* The problem is linear in the matrix x y' (Wang, Zhang and Ljung, Automatica 45, 2009). */

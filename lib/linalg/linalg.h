@@ -69,6 +69,11 @@ void ml_symmetric_eigen(ml_work *work, const gsl_matrix *A, gsl_vector *values, 
  * be A itself; R is k x n. Either may be NULL. */
 void ml_qr(ml_work *work, const gsl_matrix *A, gsl_matrix *Q, gsl_matrix *R);
 
+/* A step of a running QR factorization: replaces the square upper triangle R, which starts as zero,
+ * by the R of the matrix [R; rows]. The rows are spoilt. It is quickest for blocks of a few hundred
+ * rows, and at least four times as many as columns. */
+void ml_qr_append(ml_work *work, gsl_matrix *R, gsl_matrix *rows);
+
 /* X minimizes |A X - B|, and has the least norm where A is numerically rank deficient.
  * Returns the rank of A. */
 size_t ml_least_squares(ml_work *work, const gsl_matrix *A, const gsl_matrix *B, gsl_matrix *X);

@@ -27,38 +27,14 @@ static void add_to_gram(const gsl_matrix *rows, gsl_matrix *G)
     }
 }
 
-void ml_lsq_add(ml_work *work, ml_lsq_sums *sums, const gsl_matrix *rows)
+void ml_lsq_add(ml_work *work, ml_lsq_sums *sums, gsl_matrix *rows)
 {
     if (ml_failed(work) || rows->size1 == 0)
         return;
-    if (!sums->orthogonal) {
+    if (sums->orthogonal)
+        ml_qr_append(work, sums->S, rows);
+    else
         add_to_gram(rows, sums->S);
-        return;
-    }
-    ml_mark mark = ml_work_mark(work);
-    size_t width = rows->size2;
-    gsl_matrix *stack = ml_matrix(work, width + rows->size1, width);
-    if (ml_failed(work))
-        return;
-    gsl_matrix top = ml_block(stack, 0, 0, width, width);
-    gsl_matrix bottom = ml_block(stack, width, 0, rows->size1, width);
-    gsl_matrix_memcpy(&top, sums->S);
-    gsl_matrix_memcpy(&bottom, rows);
-    ml_qr(work, stack, NULL, sums->S);
-    ml_release(work, mark);
-}
-
-void ml_lsq_merge(ml_work *work, ml_lsq_sums *sums, const ml_lsq_sums *other)
-{
-    if (sums->orthogonal) {
-        ml_lsq_add(work, sums, other->S);
-        return;
-    }
-    for (size_t i = 0; i < sums->S->size1; i++) {
-        gsl_vector from = ml_as_vector(&ML_AT(other->S, i, 0), i + 1);
-        gsl_vector to = ml_as_vector(&ML_AT(sums->S, i, 0), i + 1);
-        gsl_blas_daxpy(1, &from, &to);
-    }
 }
 
 double ml_lsq_dot(const ml_lsq_sums *sums, size_t i, size_t j)

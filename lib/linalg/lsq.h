@@ -11,8 +11,8 @@ typedef struct {
     bool orthogonal;
 } ml_lsq_sums;
 
-void ml_lsq_add(ml_work *work, ml_lsq_sums *sums, const gsl_matrix *rows);
-void ml_lsq_merge(ml_work *work, ml_lsq_sums *sums, const ml_lsq_sums *other);
+/* The rows may be spoilt. */
+void ml_lsq_add(ml_work *work, ml_lsq_sums *sums, gsl_matrix *rows);
 
 /* The inner product of two columns of [J r], and the norm of one. */
 double ml_lsq_dot(const ml_lsq_sums *sums, size_t i, size_t j);

@@ -1,5 +1,6 @@
 /* Factorizations by orthogonal transformations: SVD, QR, least squares. */
 #include <float.h>
+#include <gsl/gsl_linalg.h>
 
 #include "linalg/fortran.h"
 
@@ -61,6 +62,18 @@ void ml_qr(ml_work *work, const gsl_matrix *A, gsl_matrix *Q, gsl_matrix *R)
         gsl_matrix Qt = ml_block(columns, 0, 0, Q->size2, Q->size1);
         gsl_matrix_transpose_memcpy(Q, &Qt);
     }
+    ml_release(work, mark);
+}
+
+void ml_qr_append(ml_work *work, gsl_matrix *R, gsl_matrix *rows)
+{
+    ml_require_finite(work, rows);
+    if (ml_failed(work) || rows->size1 == 0 || rows->size2 == 0)
+        return;
+    ml_mark mark = ml_work_mark(work);
+    gsl_matrix *T = ml_matrix(work, R->size1, R->size1);
+    if (T)
+        gsl_linalg_QR_UR_decomp(R, rows, T);
     ml_release(work, mark);
 }
 

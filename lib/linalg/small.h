@@ -2,15 +2,11 @@
 #ifndef ML_LINALG_SMALL_H
 #define ML_LINALG_SMALL_H
 
-#include "linalg/linalg.h"
+#include "linalg/power.h"
 
 /* Replaces the positive semidefinite n x n matrix A by the inverse of its submatrix of the indices
  * where `keep` is nonzero (all, if it is NULL), and zeros elsewhere. An index that depends on the
  * earlier ones to working precision is left out too. */
 void ml_invert_submatrix(double *A, size_t n, const double *keep);
-
-/* The unit vector u that maximizes |M' u|: the leading left singular vector. It is quick when M is
- * nearly of rank one. */
-void ml_leading_vector(ml_work *work, const gsl_matrix *M, gsl_vector *u);
 
 #endif

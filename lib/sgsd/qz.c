@@ -3,7 +3,7 @@
  * matrices give K columns, and their leading singular vector stands for them all. */
 #include <math.h>
 
-#include "linalg/small.h"
+#include "linalg/power.h"
 #include "sgsd/sgsd.h"
 
 /* The unit normal v of the reflection that takes the leading left singular vector of M to the
