@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/internal.h"
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
 
 /* How a page marks up its parts. */
 typedef struct {

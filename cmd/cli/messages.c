@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
 
 static bool progress_shown;
 

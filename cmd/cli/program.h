@@ -2,8 +2,8 @@
 #ifndef CLI_PROGRAM_H
 #define CLI_PROGRAM_H
 
+#include "io/bytes/sink.h"
 #include "io/reader.h"
-#include "io/sink.h"
 
 typedef enum {
     CLI_EXIT_DONE = 0,

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#include "io/numpy.h"
+#include "io/formats/numpy.h"
 #include "tensor-cat/parts.h"
 
 void refuse_damaged_matlab(ml_reader *reader, const char *cause)

@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/source.h"
-#include "io/spool.h"
-#include "io/unicode.h"
+#include "io/bytes/source.h"
+#include "io/bytes/spool.h"
+#include "io/bytes/unicode.h"
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
 
@@ -105,7 +105,7 @@ static void add_array(const matvar_t *variable, const char *name)
         scatter_sparse(variable, values);
     else if (values && holds(variable, count, Mat_SizeOf(variable->data_type)))
         for (size_t i = 0; i < count; i++)
-            values[ml_step(&walk)] = element(variable->data, variable->data_type, i);
+            values[ml_next_offset(&walk)] = element(variable->data, variable->data_type, i);
     ml_add_entry(reader, 0, entry);
 }
 

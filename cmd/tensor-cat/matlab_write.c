@@ -4,7 +4,7 @@
 #include <endian.h>
 #include <string.h>
 
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
 
@@ -81,7 +81,7 @@ static void put_values(ml_sink *sink, const char *name, ml_tensor tensor)
     put_tag(sink, DOUBLE, count * sizeof(double));
     for (ml_walk walk = ml_walk_over(&tensor, true); count > 0 && !ml_failed(sink->work); count--) {
         uint64_t bits = 0;
-        memcpy(&bits, &tensor.data[ml_step(&walk)], sizeof bits);
+        memcpy(&bits, &tensor.data[ml_next_offset(&walk)], sizeof bits);
         ml_put(sink, &(uint64_t){htole64(bits)}, sizeof bits);
     }
 }

@@ -1,8 +1,8 @@
 /* --stack: the files become the slices of a new first mode. One is in memory at a time. */
 #include <string.h>
 
-#include "io/cell.h"
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
+#include "io/text/cell.h"
 #include "tensor-cat/parts.h"
 
 static const char *const *copy_texts(const char *const *texts, size_t count)

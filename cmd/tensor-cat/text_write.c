@@ -68,7 +68,7 @@ void write_toolbox(ml_sink *sink, const ml_bundle *bundle)
     put_sizes(sink, "tensor", tensor);
     ml_walk walk = ml_walk_over(tensor, true);
     for (size_t left = ml_tensor_size(tensor); left > 0 && !ml_failed(sink->work); left--)
-        ml_put_row(sink, &tensor->data[ml_step(&walk)], 1, ' ');
+        ml_put_row(sink, &tensor->data[ml_next_offset(&walk)], 1, ' ');
 }
 
 /* Zeros are left out, but for the last cell, which states the shape. */
@@ -81,7 +81,7 @@ void write_coordinates(ml_sink *sink, const ml_bundle *bundle)
         double row[ML_MAX_ORDER + 1];
         for (size_t n = 0; n < tensor->order; n++)
             row[n] = (double)walk.index[n] + 1;
-        double value = row[tensor->order] = tensor->data[ml_step(&walk)];
+        double value = row[tensor->order] = tensor->data[ml_next_offset(&walk)];
         if (value != 0 || signbit(value) || left == 1)
             ml_put_row(sink, row, tensor->order + 1, ' ');
     }
@@ -132,6 +132,6 @@ void write_long_table(ml_sink *sink, const ml_bundle *bundle)
                 ml_put_number(sink, (double)walk.index[n] + 1);
             ml_put_text(sink, ",");
         }
-        ml_put_row(sink, &tensor->data[ml_step(&walk)], 1, ',');
+        ml_put_row(sink, &tensor->data[ml_next_offset(&walk)], 1, ',');
     }
 }

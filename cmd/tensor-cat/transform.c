@@ -176,5 +176,5 @@ void arrange(labelled_array *array, cli_counts order)
         return;
     double *values = renew(array);
     for (size_t cell = 0, size = ml_tensor_size(&old.tensor); cell < size; cell++)
-        values[cell] = old.tensor.data[ml_step(&walk)];
+        values[cell] = old.tensor.data[ml_next_offset(&walk)];
 }

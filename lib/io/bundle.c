@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
 
 const ml_entry *ml_bundle_find(const ml_bundle *bundle, const char *name)
 {

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "io/numpy.h"
-#include "io/survey.h"
+#include "io/detect/preview.h"
+#include "io/formats/numpy.h"
 
 /* Excel's way to state the separator: a first line such as "sep=;". */
 static void read_separator_line(ml_scanner *scanner)
@@ -28,20 +28,20 @@ static void read_text(ml_source *text)
     while (scanner.line <= reader->options->skip && ml_peek(text, 1))
         ml_skip_line(&scanner);
     read_separator_line(&scanner);
-    const ml_survey *survey = ml_survey_text(&scanner);
-    if (!survey)
+    const ml_preview *preview = ml_preview_text(&scanner);
+    if (!preview)
         return;
-    scanner.separator = survey->separator;
-    if (survey->bundle) {
+    scanner.separator = preview->separator;
+    if (preview->bundle) {
         ml_read_csv_bundle(&scanner);
-    } else if (survey->toolbox) {
+    } else if (preview->toolbox) {
         ml_read_toolbox(&scanner);
     } else if (memchr(text->at, '\0', ml_min(ml_peek(text, 1), ML_MAX_FIELD))) {
         ml_refuse(reader, 0,
                   "this is neither text nor a binary format that can be read; save the data as CSV "
                   "or .npy");
     } else {
-        ml_table_plan plan = ml_plan_table(reader, survey);
+        ml_table_plan plan = ml_plan_table(reader, preview);
         if (plan.layout == ML_LAYOUT_TABLE)
             ml_read_table(&scanner, &plan);
         else

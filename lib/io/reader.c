@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
 
 static void report(ml_reader *reader, bool fatal, size_t line, const char *format,
                    va_list arguments)

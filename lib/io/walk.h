@@ -32,7 +32,7 @@ static inline ml_walk ml_walk_over(const ml_tensor *tensor, bool first_fastest)
 }
 
 /* Returns the offset of the present cell, and moves to the next. */
-static inline size_t ml_step(ml_walk *walk)
+static inline size_t ml_next_offset(ml_walk *walk)
 {
     size_t present = walk->offset;
     for (size_t n = walk->order; n-- > 0;) {

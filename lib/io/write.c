@@ -1,6 +1,6 @@
 /* Checks that a bundle can be written and read back, and hands it to the writer of a format. */
-#include "io/numpy.h"
-#include "io/unicode.h"
+#include "io/bytes/unicode.h"
+#include "io/formats/numpy.h"
 
 #include <string.h>
 

@@ -26,7 +26,7 @@ figure-packages:
 
 # Packages come before the first compilation, which may need them.
 ifneq ($(filter figure-% table-bls-1 tongue,$(MAKECMDGOALS)),)
-$(call objects,lib/*/*.c cmd/*.c cmd/*/*.c): | figure-packages
+$(call objects,lib/*/*.c lib/*/*/*.c cmd/*.c cmd/*/*.c): | figure-packages
 endif
 
 $(FIGURE_TARGETS): figure-%: $$(call pictures,$$*)

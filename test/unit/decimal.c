@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 #include "support/support.h"
 
 static ml_powers powers;
