@@ -19,6 +19,9 @@ ML_LIBS := -lgsl $(OPENBLAS_LIBS) -lcsv -ldeflate -lz -fopenmp -lm
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
 LIBRARY := $(BUILD)/libmultilin.a
+# The reader of MAT-files is a library of its own, so that nothing else needs libmatio.
+MATLAB_LIBRARY := $(BUILD)/libmultilin-matlab.a
+MATLAB_OBJECTS := $(call objects,lib/io/matlab/*.c)
 CLI_LIBRARY := $(BUILD)/libcli.a
 PROGRAM_NAMES := $(basename $(notdir $(wildcard cmd/*.c)))
 PROGRAMS := $(PROGRAM_NAMES:%=$(BUILD)/bin/%)
@@ -32,22 +35,28 @@ MAKEFLAGS += --no-print-directory
 # V=1 shows the commands in full.
 SHOW = $(if $(V),,@echo '  $1 $@';)
 
-all: $(LIBRARY) $(PROGRAMS)
+all: $(LIBRARY) $(MATLAB_LIBRARY) $(PROGRAMS)
 
-$(BUILD)/obj/%.o: %.c
+# The libraries can be linked into a shared object. Their calls to themselves stay direct.
+$(BUILD)/obj/lib/%.o: ML_CFLAGS += -fPIC -fno-semantic-interposition
+
+$(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(call SHOW,CC)$(CC) $(ML_CPPFLAGS) $(CPPFLAGS) $(ML_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(LIBRARY): $(call objects,lib/*/*.c lib/*/*/*.c)
+$(LIBRARY): $(filter-out $(MATLAB_OBJECTS),$(call objects,lib/*/*.c lib/*/*/*.c))
+$(MATLAB_LIBRARY): $(MATLAB_OBJECTS)
 $(CLI_LIBRARY): $(call objects,cmd/cli/*.c)
-$(LIBRARY) $(CLI_LIBRARY):
+$(LIBRARY) $(MATLAB_LIBRARY) $(CLI_LIBRARY):
 	$(call SHOW,AR)rm -f $@ && $(AR) rcs $@ $^
 
 # A program is cmd/NAME.c and, where it has several parts, cmd/NAME/*.c.
-$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,cmd/$$*.c cmd/$$*/*.c) $(CLI_LIBRARY) $(LIBRARY)
+$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,cmd/$$*.c cmd/$$*/*.c) $(CLI_LIBRARY) \
+		$$(PROGRAM_ARCHIVES) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call SHOW,LD)$(LINK)
 
+$(BUILD)/bin/tensor-cat: PROGRAM_ARCHIVES = $(MATLAB_LIBRARY)
 $(BUILD)/bin/tensor-cat: PROGRAM_LIBS = -lmatio
 
 clean:

@@ -55,6 +55,7 @@ static const cli_program program = {
         "at 1. The methods are those of Elden and Ahmadi-Asl (2018).",
     .options = option_table,
     .has_doubts = true,
+    .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {"b", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"A", "the l x m x n tensor"},
                                 {"b", "the l right-hand sides"},
                                 {"x0, y0", "optionally, a start; either one is enough"},
@@ -97,8 +98,8 @@ int main(int argc, char **argv)
     cli_start(&program, argc, argv);
     parse_scale();
     options.switch_on_settled = newton_switch == 1;
-    cli_read("A,b");
-    if (cli_find("x"))
+    cli_read();
+    if (cli_has("x"))
         cli_outdate("^(history|[xy]_stderr|kappa_[xy]|d[rxyz]_(bound|observed).*|notes)$");
     const ml_tensor *A = cli_only_tensor("A", 3, 3);
     options.x0 = cli_find("x0") ? cli_vector("x0") : NULL;

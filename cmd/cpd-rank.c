@@ -22,6 +22,7 @@ static const cli_program program = {
             {"cross-validate", 0, CLI_FLAG, &cross_validate,
              .help = "add the error on hidden cells, over five folds; this copies the tensor"},
             {0}},
+    .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
     .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"}, {0}},
     .writes =
         (const cli_item[]){
@@ -41,7 +42,7 @@ static const cli_program program = {
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
-    cli_read("A");
+    cli_read();
     const ml_tensor *A = cli_only_tensor("A", 3, ML_MAX_ORDER);
 
     ml_work *work = cli_work();

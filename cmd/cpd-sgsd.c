@@ -58,6 +58,7 @@ static const cli_program program = {
              .help = "add the residual and the leverage of each index of each mode"},
             {0}},
     .has_doubts = true,
+    .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
     .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
                                 {"U1_init, U2_init, ...",
                                  "factors to start from, for some or all modes"},

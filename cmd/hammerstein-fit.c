@@ -42,6 +42,7 @@ static const cli_program program = {
         "output, and hammerstein-sim runs it.",
     .options = option_table,
     .has_doubts = true,
+    .inputs = (const cli_input_slot[]){{"record", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"record", "or the only table: the inputs and the output"}, {0}},
     .writes =
         (const cli_item[]){
@@ -79,7 +80,7 @@ int main(int argc, char **argv)
     if (!ml_is_spline(options.basis) && cli_given("knots"))
         cli_fail(CLI_EXIT_USAGE,
                  "--knots is for a spline; add --basis linear-spline or cubic-spline");
-    cli_read("record");
+    cli_read();
     cli_record record = cli_read_record(columns, true);
 
     ml_hammerstein_result result;

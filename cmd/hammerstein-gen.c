@@ -53,6 +53,7 @@ static const cli_program program = {
         "or - for standard input, gives the input and the output; if it has just the input, the "
         "output is simulated.",
     .options = option_table,
+    .inputs = (const cli_input_slot[]){{"record", .tensor = false}, {0}},
     .reads =
         (const cli_item[]){{"record", "or the only table: the input, perhaps the output"}, {0}},
     .writes = (const cli_item[]){{"A, b", "the problem"},

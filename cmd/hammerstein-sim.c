@@ -27,6 +27,7 @@ static const cli_program program = {
         "standard input. Before the record, each input is taken to have stood at its first value; "
         "the samples that this affects directly do not count in the fit.",
     .options = option_table,
+    .inputs = (const cli_input_slot[]){{"record", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"model, ...", "the output of hammerstein-fit"},
                                 {"record", "or the only table: the inputs, and perhaps the output"},
                                 {0}},
@@ -87,12 +88,12 @@ int main(int argc, char **argv)
         cli_fail(CLI_EXIT_USAGE, "there are %zu files; give a model and one record", operands);
     if (operands == 1 && !isatty(STDIN_FILENO))
         cli_add_standard_input();
-    cli_read_operand(0, "record");
+    cli_read_operand(0);
     ml_hammerstein_model model = cli_hammerstein_model();
     const ml_entry *inputs = cli_find("input_columns"), *output = cli_find("output_column");
     double sample_time = cli_find("sample_time") ? cli_number("sample_time") : NAN;
     if (operands == 2 || !cli_find("record"))
-        cli_read_operand(1, "record");
+        cli_read_operand(1);
     inherit_columns(inputs, output);
     cli_record record = cli_read_record(columns, false);
     if (fabs(record.sample_time - sample_time) > 0.01 * sample_time)

@@ -37,6 +37,7 @@ static const cli_program program = {
         "A bound whose hypothesis fails is NaN, and the entry notes says why.",
     .options = option_table,
     .has_doubts = true,
+    .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {"b", .tensor = false}, {0}},
     .reads =
         (const cli_item[]){
             {"A, b", "bls: the problem"},
@@ -90,16 +91,16 @@ static const cli_program program = {
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
-    cli_read("A,b");
-    if (!cli_given("model") && !cli_find("b"))
-        model = cli_find("V") ? SGSD : cli_find("U1") ? CPD : BLS;
+    cli_read();
+    if (!cli_given("model") && !cli_has("b"))
+        model = cli_has("V") ? SGSD : cli_has("U1") ? CPD : BLS;
     const char *misplaced = cli_given("eps-b")        ? "eps-b"
                             : cli_given("constraint") ? "constraint"
                                                       : NULL;
     if (model != BLS && misplaced)
         cli_fail(CLI_EXIT_USAGE, "--%s is for bilinear problems, and this is none; leave it out",
                  misplaced);
-    if (model != BLS && settings.verify && settings.eps_A < 0 && !cli_find("dV"))
+    if (model != BLS && settings.verify && settings.eps_A < 0 && !cli_has("dV"))
         cli_warn("a perturbation of one rounding error is lost among those of the solver; give "
                  "--verify a larger --eps-A");
     return model == BLS    ? perturb_bls(&settings)

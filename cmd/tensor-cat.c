@@ -37,6 +37,7 @@ static const cli_program program = {
         "command line, and all count the modes as they were before --slice. Labels follow their "
         "modes, and missing cells stay missing.",
     .options = options,
+    .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {"b", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"A, b", "the names that unnamed arrays take, in turn"},
                                 {"weights, U1, U2, ...", "the model, for --full and --residual"},
                                 {0}},
@@ -55,12 +56,8 @@ static const cli_program program = {
             {"tensor-cat cube.npy --slice 1:2 -f plain -o second.csv", "and the other"},
             {"tensor-cat --stack first.csv second.csv -f json", "stack matrices into a tensor"},
             {0}},
-    .writers = (const cli_writer[]){{"mat", true, write_matlab},
-                                    {"ttb", false, write_toolbox},
-                                    {"tns", false, write_coordinates},
-                                    {"long", false, write_long_table},
-                                    {0}},
-    .read_matlab = read_matlab};
+    .writes_every_format = true,
+    .read_matlab = ml_read_matlab};
 
 static labelled_array chosen_array(void)
 {
@@ -88,7 +85,7 @@ int main(int argc, char **argv)
                    centred.count || scaled.count;
     cli_read_options()->tensor_wanted = residual;
     if (!stack)
-        cli_read("A,b");
+        cli_read();
 
     void (*put)(const ml_entry *) = info ? describe : cli_put;
     labelled_array array = {0};
@@ -98,8 +95,11 @@ int main(int argc, char **argv)
             subtract_model(&array);
         put_labelled(transformed(array), put);
     }
-    for (size_t i = 0; !full && !residual && i < cli_input()->count; i++)
-        if (!is_part_of(&array, &cli_input()->entries[i]))
-            put(&cli_input()->entries[i]);
+    for (size_t i = 0; !full && !residual && i < cli_input()->count; i++) {
+        const ml_entry *entry = &cli_input()->entries[i];
+        cli_note_use(entry->name);
+        if (!is_part_of(&array, entry))
+            put(entry);
+    }
     return cli_finish();
 }

@@ -27,6 +27,7 @@ static const cli_program program = {
             {"tol", 0, CLI_NONNEGATIVE, &tolerance, "T",
              .help = "exit with 1 if max_error is above T"},
             {0}},
+    .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {0}},
     .writes =
         (const cli_item[]){{"NAME_error", "for each entry compared"},
                            {"factor_match", "for CP models: the mean over terms of the product "
@@ -55,8 +56,8 @@ int main(int argc, char **argv)
                  "%zu inputs are too many; give one or two, and join others with "
                  "tensor-cat",
                  operands);
-    const ml_bundle *references = cli_read_operand(0, "A");
-    const ml_bundle *input = operands == 2 ? cli_read_operand(1, "A") : references;
+    const ml_bundle *references = cli_read_operand(0);
+    const ml_bundle *input = operands == 2 ? cli_read_operand(1) : references;
 
     entry_pair *pairs = cli_alloc(input->count + references->count + 1, sizeof *pairs);
     size_t count = 0;
@@ -76,6 +77,10 @@ int main(int argc, char **argv)
     if (count == 0 && operands == 2 && input->count == 1 && references->count == 1)
         pairs[count++] = (entry_pair){input->entries, references->entries, false};
 
+    for (size_t i = 0; i < count; i++) {
+        cli_note_use(pairs[i].entry->name);
+        cli_note_use(pairs[i].reference->name);
+    }
     double largest = compare(pairs, count, exact);
     if (isnan(largest))
         cli_fail(CLI_EXIT_INPUT, "%s",

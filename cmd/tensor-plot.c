@@ -31,6 +31,7 @@ static const cli_program program = {
              "of one panel, in pixels or characters; default 560,380, or the terminal's width",
              .least = 10},
             {0}},
+    .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {"b", .tensor = false}, {0}},
     .examples = (const cli_item[]){
         {"tensor-gen cpd --shape 9,30,20 --rank 2 --noise 0.2 | cpd-sgsd -r 2 -k >model.csv",
          "a model"},
@@ -64,8 +65,9 @@ int main(int argc, char **argv)
     settings.width = size.count ? size.values[0] : 0;
     settings.height = size.count ? size.values[1] : 0;
 
-    cli_read("A,b");
+    cli_read();
     picture panels = choose_panels(only);
+    cli_warn_of_unread();
     render(&panels, &settings, output);
     return CLI_EXIT_DONE;
 }

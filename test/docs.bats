@@ -77,8 +77,8 @@ run_page() {
 }
 
 @test "the library neither prints nor exits, and all its names begin with ml_" {
-    nm --undefined-only "$BUILD/libmultilin.a" >undefined.txt
+    nm --undefined-only "$BUILD"/libmultilin*.a >undefined.txt
     run -1 grep -Ew 'printf|puts|perror|exit|abort|stderr|stdout' undefined.txt
-    nm --defined-only --extern-only "$BUILD/libmultilin.a" >defined.txt
+    nm --defined-only --extern-only "$BUILD"/libmultilin*.a >defined.txt
     run -1 grep -Ev '^$|:$| ml_|gomp_critical_user_ml_|__odr_asan\.ml_|\.resolver$|\.ifunc$' defined.txt
 }

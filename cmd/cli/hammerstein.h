@@ -1,5 +1,4 @@
-/* A Hammerstein model in a program's input or output. Saved models must run for ever, so these
- * entries keep their meaning; a change of meaning needs a new model_version. */
+/* A Hammerstein model in a program's input or output. */
 #ifndef CLI_HAMMERSTEIN_H
 #define CLI_HAMMERSTEIN_H
 

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "cli/internal.h"
+#include "io/text/decimal.h"
 #include "linalg/linalg.h"
 
 static const ml_bundle *input = &(ml_bundle){0};
@@ -20,7 +21,14 @@ void cli_use(const ml_bundle *bundle)
 
 const ml_entry *cli_find(const char *name)
 {
-    return ml_bundle_find(input, name);
+    const ml_entry *entry = ml_bundle_find(input, name);
+    (entry ? cli_note_use : cli_note_absence)(name);
+    return entry;
+}
+
+bool cli_has(const char *name)
+{
+    return ml_bundle_find(input, name) != NULL;
 }
 
 static const ml_entry *required(const char *name)
@@ -87,6 +95,8 @@ static const ml_entry *only_entry(const char *name, size_t least_order, size_t m
                      entry->source, name, found->name, entry->name);
         found = entry;
     }
+    if (found)
+        cli_note_use(found->name);
     return found;
 }
 
@@ -157,7 +167,7 @@ double cli_number(const char *name)
 const char *cli_text(const char *name)
 {
     const ml_entry *entry = required(name);
-    if (ml_has_values(entry) || entry->text_count != 1)
+    if (!ml_is_one_text(entry))
         refuse_kind(entry, "a text", NULL);
     return entry->texts[0];
 }

@@ -5,13 +5,12 @@
 
 #include "io/reader.h"
 
-/* Reads all the operands. Arrays that come without a name take, in turn, those of the names
- * needed ("A,b") that no entry has. */
-void cli_read(const char *needed);
+/* Reads all the operands. Arrays without a name take those of the program's `inputs`. */
+void cli_read(void);
 
 /* Reads one operand, counted from 0, into a bundle of its own, which becomes the input. Without
- * operands, number 0 is standard input. */
-const ml_bundle *cli_read_operand(size_t index, const char *needed);
+ * operands, number 0 is standard input. An array without a name takes the first of `inputs`. */
+const ml_bundle *cli_read_operand(size_t index);
 
 /* Frees an operand that was read by itself, with all that was taken from it. */
 void cli_release_operand(size_t index);
@@ -25,6 +24,13 @@ void cli_use(const ml_bundle *bundle);
 
 /* The entry of this name, or NULL. */
 const ml_entry *cli_find(const char *name);
+
+/* An operand NAME=FILE gets a warning unless the program reads it, through cli_find() or a function
+ * below. cli_has() asks without reading, and cli_note_use() is for an entry that was taken from
+ * cli_input(). cli_finish() gives the warnings. */
+bool cli_has(const char *name);
+void cli_note_use(const char *name);
+void cli_warn_of_unread(void);
 
 /* The entries that must be there. */
 const ml_tensor *cli_tensor(const char *name, size_t least_order, size_t most_order);

@@ -16,7 +16,7 @@ enum { CLI_OPTION_GROUPS = 3, CLI_MOST_THREADS = 1024 };
 typedef struct {
     const cli_program *program;
     cli_option_group groups[CLI_OPTION_GROUPS];
-    int format; /* an ml_format, or past those, one of the program's writers */
+    int format; /* an ml_format */
     const char *output;
     cli_texts only;
     bool keep, strict, timing, verbose, quiet;
@@ -31,8 +31,17 @@ extern cli_command cli;
 /* Sets the targets of the options given. An extra, unlisted option is understood too. */
 void cli_parse(int argc, char **argv, const cli_option *unlisted);
 
+/* Adds a text, which is not copied, to a list that started from zeros. */
+void cli_append(cli_texts *list, const char *text);
+
 /* "did you mean X? " if one of the words is close to what was typed, and otherwise "". */
 const char *cli_suggestion(const char *typed, cli_texts words, const char *prefix);
+
+/* Notes that the program looked for an entry that is not there: perhaps one was misspelt. */
+void cli_note_absence(const char *name);
+
+/* Notes an operand NAME=FILE, which counts as unread until cli_note_use(). */
+void cli_note_named_operand(const char *name, const char *path);
 
 /* Every bundle that has been read. */
 const ml_bundle *const *cli_inputs(size_t *count);

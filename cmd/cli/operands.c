@@ -65,9 +65,9 @@ static const operand *read_operand(size_t index)
     }
     if (operand_count() == 1 && strcmp(path, "-") != 0)
         cli.sole_file = path;
-    ml_work work = ml_work_open(cli_context());
-    ml_read_path(&work, path, &cli.reading, &read->bundle);
-    cli_check_io(ml_work_close(&work, NULL));
+    cli_check_io(ml_bundle_read_with(cli_context(), path, &cli.reading, &read->bundle));
+    if (read->name)
+        cli_note_named_operand(read->name, path);
     return read;
 }
 
@@ -112,9 +112,8 @@ static void join(ml_bundle *joined, bool *overrides, ml_entry entry, bool overri
     }
 }
 
-static void name_the_unnamed(ml_bundle *joined, const char *needed)
+static void name_the_unnamed(ml_bundle *joined, cli_texts names)
 {
-    cli_texts names = cli_split(needed, ',');
     size_t next = 0;
     for (size_t i = 0; i < joined->count; i++) {
         ml_entry *entry = (ml_entry *)&joined->entries[i];
@@ -124,7 +123,7 @@ static void name_the_unnamed(ml_bundle *joined, const char *needed)
             cli_fail(CLI_EXIT_INPUT,
                      "%s holds %s without a name, and none is left for it (%s); give it as "
                      "NAME=FILE, or stack such files with tensor-cat --stack",
-                     entry->source, ml_entry_text(entry).text, needed);
+                     entry->source, ml_entry_text(entry).text, cli_join(names, ","));
         if (!entry->name)
             entry->name = names.values[next];
     }
@@ -152,7 +151,7 @@ static void check_shape_was_used(const ml_bundle *joined)
                                            : "check the shape, --header and --row-labels");
 }
 
-static const ml_bundle *read_range(size_t first, size_t end, const char *needed)
+static const ml_bundle *read_range(size_t first, size_t end, cli_texts names)
 {
     size_t most = 0;
     for (size_t i = first; i < end; i++)
@@ -170,7 +169,7 @@ static const ml_bundle *read_range(size_t first, size_t end, const char *needed)
                 join(joined, overrides, entry, is_chosen);
         }
     }
-    name_the_unnamed(joined, needed);
+    name_the_unnamed(joined, names);
 
     if (!inputs)
         inputs = cli_alloc(operand_count(), sizeof(const ml_bundle *));
@@ -181,19 +180,26 @@ static const ml_bundle *read_range(size_t first, size_t end, const char *needed)
     return joined;
 }
 
-void cli_read(const char *needed)
+void cli_read(void)
 {
-    /* A is the tensor of a solver. A program with formats of its own converts matrices too. */
-    cli.reading.tensor_wanted |= needed[0] == 'A' && !cli.program->writers;
-    check_shape_was_used(read_range(0, operand_count(), needed));
+    const cli_input_slot *slots = cli.program->inputs;
+    size_t count = 0;
+    while (slots[count].name)
+        count++;
+    const char **names = cli_alloc(count, sizeof *names);
+    for (size_t i = 0; i < count; i++) {
+        names[i] = slots[i].name;
+        cli.reading.tensor_wanted |= slots[i].tensor;
+    }
+    check_shape_was_used(read_range(0, operand_count(), (cli_texts){count, names}));
 }
 
-const ml_bundle *cli_read_operand(size_t index, const char *needed)
+const ml_bundle *cli_read_operand(size_t index)
 {
     if (index >= operand_count())
         cli_fail(CLI_EXIT_USAGE, "a file is lacking; the usage is %s %s", cli.program->name,
                  cli_operand_synopsis());
-    return read_range(index, index + 1, needed);
+    return read_range(index, index + 1, (cli_texts){1, &cli.program->inputs[0].name});
 }
 
 void cli_release_operand(size_t index)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "cli/internal.h"
+#include "io/text/decimal.h"
 
 static cli_texts operands, given;
 
@@ -27,22 +28,9 @@ bool cli_given(const char *name)
     return position(given, name) < given.count;
 }
 
-/* The room doubles whenever the count reaches a power of two. */
-static void append(cli_texts *list, const char *text)
-{
-    const char **values = (const char **)list->values;
-    if ((list->count & (list->count - 1)) == 0) {
-        values = cli_alloc(2 * list->count + 1, sizeof *values);
-        for (size_t i = 0; i < list->count; i++)
-            values[i] = list->values[i];
-    }
-    values[list->count++] = text;
-    list->values = values;
-}
-
 void cli_add_standard_input(void)
 {
-    append(&operands, "-");
+    cli_append(&operands, "-");
 }
 
 static size_t parse_count(const cli_option *option, const char *text)
@@ -128,12 +116,12 @@ static void set(const cli_option *option, const char *text)
     case CLI_REPEATED_TEXT:
         if (!cli_given(option->name))
             *(cli_texts *)option->target = (cli_texts){0};
-        append(option->target, text);
+        cli_append(option->target, text);
         break;
     default:
         set_list(option, text);
     }
-    append(&given, option->name);
+    cli_append(&given, option->name);
 }
 
 /* By its name, or if that is NULL, by its letter. `word` is the argument that it stands in. */
@@ -144,7 +132,7 @@ static const cli_option *find_option(const char *name, char letter, const char *
         for (const cli_option *option = cli.groups[group].options; option->name; option++) {
             if (name ? strcmp(option->name, name) == 0 : option->letter == letter)
                 return option;
-            append(&names, option->name);
+            cli_append(&names, option->name);
         }
     cli_fail(CLI_EXIT_USAGE, "there is no option %s; %ssee %s --help",
              name ? cli_format("--%s", name) : cli_format("-%c", letter),
@@ -187,7 +175,7 @@ void cli_parse(int argc, char **argv, const cli_option *unlisted)
     for (int i = 1; i < argc; i++) {
         const char *word = argv[i], *next = i + 1 < argc ? argv[i + 1] : NULL;
         if (options_ended || word[0] != '-' || word[1] == '\0') {
-            append(&operands, word);
+            cli_append(&operands, word);
         } else if (strcmp(word, "--") == 0) {
             options_ended = true;
         } else if (word[1] != '-') {

@@ -5,9 +5,8 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
+#include "io/write.h"
 #include "linalg/linalg.h"
-
-enum { LIBRARY_FORMATS = ML_FORMAT_JSON + 1 };
 
 static ml_bundle result;
 static bool in_doubt;
@@ -108,12 +107,6 @@ void cli_exit_in_doubt(void)
     in_doubt = true;
 }
 
-static const cli_writer *own_writer(void)
-{
-    return cli.format < LIBRARY_FORMATS ? NULL
-                                        : &cli.program->writers[cli.format - LIBRARY_FORMATS];
-}
-
 void cli_plan_output(cli_texts formats)
 {
     if (cli.output && strcmp(cli.output, "-") == 0)
@@ -122,16 +115,15 @@ void cli_plan_output(cli_texts formats)
     for (size_t i = 0; dot && i < formats.count; i++)
         if (strcasecmp(dot + 1, formats.values[i]) == 0)
             cli.format = (int)i;
-    if (dot && !own_writer() && (!strcasecmp(dot, ".mat") || !strcasecmp(dot, ".tns")))
+    if (dot && cli.format <= ML_FORMAT_JSON &&
+        (!strcasecmp(dot, ".mat") || !strcasecmp(dot, ".tns")))
         cli_fail(CLI_EXIT_USAGE,
                  "only tensor-cat writes %s files; pipe the result into: tensor-cat -o %s", dot,
                  cli.output);
 
-    bool binary = own_writer() ? own_writer()->binary
-                               : cli.format == ML_FORMAT_NPZ || cli.format == ML_FORMAT_NPY;
     if (cli.output)
         cli_check_output_path(cli.output);
-    else if (binary && isatty(STDOUT_FILENO))
+    else if (ml_writer_of((size_t)cli.format)->binary && isatty(STDOUT_FILENO))
         cli_fail(CLI_EXIT_USAGE,
                  "%s is binary, and is not sent to a terminal; give -o FILE, or pipe it on",
                  formats.values[cli.format]);
@@ -177,6 +169,8 @@ static ml_bundle select_entries(const ml_bundle *all)
             cli_fail(CLI_EXIT_USAGE, "--only: there is no entry '%s'; %schoose from %s", name,
                      cli_suggestion(name, cli_names(all), ""), cli_join(cli_names(all), ", "));
         put_into(&chosen, entry);
+        if (entry->source)
+            cli_note_use(name);
     }
     return chosen;
 }
@@ -204,21 +198,13 @@ int cli_finish(void)
     if (cli.keep || cli.only.count > 0)
         add_inputs(&result);
     ml_bundle chosen = cli.only.count > 0 ? select_entries(&result) : result;
-    if (cli.format == ML_FORMAT_NPY || cli.format == ML_FORMAT_PLAIN)
+    if (ml_writer_of((size_t)cli.format)->single)
         chosen = single_entry(&chosen);
 
+    cli_warn_of_unread();
     cli_clear_progress();
     FILE *file = cli_open_output(cli.output);
-    ml_work work = ml_work_open(cli_context());
-    ml_sink *sink = ml_open_sink(&work, file);
-    if (sink) {
-        if (own_writer())
-            own_writer()->write(sink, &chosen);
-        else
-            ml_write_bundle(sink, &chosen, (ml_format)cli.format);
-        ml_flush(sink);
-    }
-    ml_status status = ml_work_close(&work, NULL);
+    ml_status status = ml_bundle_write(cli_context(), &chosen, (ml_format)cli.format, file);
     if (status == ML_ERROR_SYSTEM)
         cli_fail(CLI_EXIT_SYSTEM, "%s: %s", cli.output ? cli.output : "standard output",
                  cli_context()->message);

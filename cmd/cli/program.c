@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "cli/internal.h"
+#include "io/bytes/source.h"
+#include "io/write.h"
 
 cli_command cli;
 
@@ -16,7 +18,7 @@ static struct {
 } typed;
 
 static cli_option common_options[] = {
-    {"format", 'f', CLI_CHOICE, &cli.format, "csv|npz|npy|plain|json",
+    {"format", 'f', CLI_CHOICE, &cli.format,
      .help = "the output format (default: by the extension of -o, or csv); npy and plain hold one "
              "entry"},
     {"output", 'o', CLI_TEXT, &cli.output, "FILE", .help = "write FILE, whole or not at all"},
@@ -77,6 +79,16 @@ static const cli_option *remaining(const cli_option *common, bool reads_input)
     return rows;
 }
 
+/* "csv|npz|...", in the order of ml_format. */
+static const char *format_names(const cli_program *program)
+{
+    const char *names = ml_writer_of(0)->name;
+    for (size_t i = 1; ml_writer_of(i) && (i <= ML_FORMAT_JSON || program->writes_every_format);
+         i++)
+        names = cli_format("%s|%s", names, ml_writer_of(i)->name);
+    return names;
+}
+
 static void print_and_exit(void (*print)(void))
 {
     print();
@@ -87,6 +99,14 @@ static void print_and_exit(void (*print)(void))
 static void print_version(void)
 {
     printf("%s (Multilin) %s\n", cli.program->name, ml_version());
+}
+
+static void refuse_matlab(ml_source *source)
+{
+    const char *name = source->reader->name;
+    ml_refuse(source->reader, 0,
+              "only tensor-cat reads MATLAB files; pipe this one in with: tensor-cat %s -f npz |",
+              strcmp(name, ML_STANDARD_INPUT) != 0 ? name : "FILE.mat");
 }
 
 static void settle_reading(void)
@@ -104,7 +124,7 @@ static void settle_reading(void)
         reading->absent = typed.absent ? ML_ABSENT_MISSING : ML_ABSENT_ZERO;
     reading->separator = "\0,;\t |"[typed.separator];
     reading->decimal = "\0.,"[typed.decimal];
-    reading->read_matlab = cli.program->read_matlab;
+    reading->read_matlab = cli.program->read_matlab ? cli.program->read_matlab : refuse_matlab;
 }
 
 static void settle_context(void)
@@ -132,8 +152,7 @@ void cli_start(const cli_program *program, int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
 
     cli_option *format = &common_options[0];
-    for (const cli_writer *writer = program->writers; writer && writer->name; writer++)
-        format->value = cli_format("%s|%s", format->value, writer->name);
+    format->value = format_names(program);
     bool reads = !program->operands || *program->operands;
     cli.groups[0] = (cli_option_group){"Options", program->options ? program->options : none};
     cli.groups[1] = (cli_option_group){"Common options", remaining(common_options, reads)};

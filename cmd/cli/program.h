@@ -2,7 +2,6 @@
 #ifndef CLI_PROGRAM_H
 #define CLI_PROGRAM_H
 
-#include "io/bytes/sink.h"
 #include "io/reader.h"
 
 typedef enum {
@@ -59,25 +58,26 @@ typedef struct {
     const char *item, *help;
 } cli_item;
 
-/* An output format that only one program has. Its name is also its extension. */
+/* An array that may come without a name. Such arrays take the names that are still free, in turn.
+ */
 typedef struct {
     const char *name;
-    bool binary;
-    void (*write)(ml_sink *sink, const ml_bundle *bundle);
-} cli_writer;
+    bool tensor; /* a matrix will not do, so cli_read() takes text for a list of cells if it can */
+} cli_input_slot;
 
 /* Each table ends with an all-zero row. */
 typedef struct {
     const char *name;
-    const char *summary;       /* one line, lower case, no full stop */
-    const char *operands;      /* NULL for "[[NAME=]FILE]..."; "" if it takes none */
-    const char *description;   /* paragraphs, parted by blank lines, wrapped when shown */
-    const cli_option *options; /* these come before, and may replace, the common options */
-    bool has_doubts;           /* it writes `doubts`, and so takes --strict */
+    const char *summary;          /* one line, lower case, no full stop */
+    const char *operands;         /* NULL for "[[NAME=]FILE]..."; "" if it takes none */
+    const char *description;      /* paragraphs, parted by blank lines, wrapped when shown */
+    const cli_option *options;    /* these come before, and may replace, the common options */
+    bool has_doubts;              /* it writes `doubts`, and so takes --strict */
+    const cli_input_slot *inputs; /* needed by cli_read() */
     const cli_item *reads, *writes;
     const cli_item *examples; /* they run as they stand, in order, in an empty directory */
-    const cli_writer *writers;
-    void (*read_matlab)(ml_source *source);
+    bool writes_every_format; /* and not only those from csv to json */
+    void (*read_matlab)(ml_source *source); /* ml_read_matlab, if it links libmatio */
 } cli_program;
 
 /* Parses the command line into the options' targets. Handles --help and --version, and
@@ -108,6 +108,9 @@ void cli_warn(const char *format, ...) ML_PRINTF(1);
 
 /* Zeroed memory that lasts until the program ends. It never returns NULL. */
 void *cli_alloc(size_t count, size_t size);
+
+/* A place for the memory of a library's result, which then lasts until the program ends. */
+ml_memory **cli_lasting(void);
 
 /* Formatted text that lasts until the program ends, such as the entry name "U2_stderr". */
 const char *cli_format(const char *format, ...) ML_PRINTF(1);

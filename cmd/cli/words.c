@@ -16,6 +16,11 @@ void *cli_alloc(size_t count, size_t size)
     return memory;
 }
 
+ml_memory **cli_lasting(void)
+{
+    return cli_alloc(1, sizeof(ml_memory *));
+}
+
 const char *cli_format(const char *format, ...)
 {
     va_list arguments, again;
@@ -27,6 +32,19 @@ const char *cli_format(const char *format, ...)
     va_end(again);
     va_end(arguments);
     return text;
+}
+
+/* The room doubles whenever the count reaches a power of two. */
+void cli_append(cli_texts *list, const char *text)
+{
+    const char **values = (const char **)list->values;
+    if ((list->count & (list->count - 1)) == 0) {
+        values = cli_alloc(2 * list->count + 1, sizeof *values);
+        for (size_t i = 0; i < list->count; i++)
+            values[i] = list->values[i];
+    }
+    values[list->count++] = text;
+    list->values = values;
 }
 
 cli_texts cli_split(const char *text, char separator)

@@ -43,7 +43,7 @@ static void read_model_and_data(ml_cpd_options *options)
     size_t count = cli_operands().count;
     const ml_bundle **models = cli_alloc(count, sizeof(ml_bundle *)), *data = NULL;
     for (size_t i = 0; i < count; i++) {
-        const ml_bundle *input = cli_read_operand(i, "A");
+        const ml_bundle *input = cli_read_operand(i);
         if (take_factors(options))
             models[i] = input;
         else if (data)
@@ -78,10 +78,10 @@ const ml_tensor *read_problem(ml_cpd_options *options)
     if (options->fixed && cli_operands().count > 1) {
         read_model_and_data(options);
     } else {
-        cli_read("A");
+        cli_read();
         take_factors(options);
     }
-    if (cli_find("U1") || options->fixed)
+    if (cli_has("U1") || options->fixed)
         cli_outdate("^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
                     "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
                     "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes)$");

@@ -112,7 +112,7 @@ static cli_record simulated_input(const gen_settings *s)
 
 static cli_record given_record(const gen_settings *s)
 {
-    cli_read("record");
+    cli_read();
     cli_record record = cli_read_record(s->columns, false);
     if (record.u.size2 > 1)
         cli_fail(CLI_EXIT_USAGE, "a bilinear problem has one input; hammerstein-fit takes several");

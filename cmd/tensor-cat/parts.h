@@ -48,14 +48,4 @@ void summarise(cell_summary *summary, const double *values, size_t count);
 /* Puts what --info says of the entry. */
 void describe(const ml_entry *entry);
 
-/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum. */
-void check_matlab(ml_reader *reader, const char *path);
-void refuse_damaged_matlab(ml_reader *reader, const char *cause);
-
-void read_matlab(ml_source *source);
-void write_matlab(ml_sink *sink, const ml_bundle *bundle);
-void write_toolbox(ml_sink *sink, const ml_bundle *bundle);
-void write_coordinates(ml_sink *sink, const ml_bundle *bundle);
-void write_long_table(ml_sink *sink, const ml_bundle *bundle);
-
 #endif

@@ -104,7 +104,7 @@ labelled_array stack_operands(void)
     const char **names = cli_alloc(operands.count, sizeof *names);
     labelled_array stack = {0};
     for (size_t i = 0; i < operands.count; i++) {
-        cli_read_operand(i, "A");
+        cli_read_operand(i);
         const ml_entry *entry = cli_only_array("A");
         labelled_array part = with_labels(entry);
         if (i == 0)

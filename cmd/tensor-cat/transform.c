@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/text/decimal.h"
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
 

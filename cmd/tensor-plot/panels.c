@@ -190,22 +190,30 @@ static bool has_columns(const ml_entry *entry)
     return entry->values.order == 1 || entry->values.order == 2;
 }
 
+static void draw(picture *p, const ml_entry *entry)
+{
+    cli_note_use(entry->name);
+    (drawer_of(entry) ? drawer_of(entry) : draw_array)(p, entry);
+}
+
 picture choose_panels(cli_texts only)
 {
     picture p = {0};
     for (size_t i = 0; i < only.count; i++) {
         cli_matrix(only.values[i]); /* says what is wrong, if it is absent or no matrix */
         const ml_entry *entry = cli_find(only.values[i]);
-        (drawer_of(entry) ? drawer_of(entry) : draw_array)(&p, entry);
+        draw(&p, entry);
     }
     const ml_entry *entries = cli_input()->entries, *end = entries + cli_input()->count;
     for (const ml_entry *entry = entries; !only.count && entry < end; entry++)
         if (drawer_of(entry))
-            drawer_of(entry)(&p, entry);
+            draw(&p, entry);
     bool recognised = p.count > 0;
     for (const ml_entry *entry = entries; !recognised && entry < end; entry++)
-        if (has_columns(entry))
+        if (has_columns(entry)) {
+            cli_note_use(entry->name);
             draw_array(&p, entry);
+        }
     if (p.count == 0)
         cli_fail(CLI_EXIT_INPUT, "the input has no vector, matrix or table to draw; fit a model "
                                  "first, or take a slice of a tensor with tensor-cat --slice");

@@ -8,5 +8,7 @@
 #include <multilin/cpd.h>
 #include <multilin/hammerstein.h>
 #include <multilin/model.h>
+#include <multilin/read.h>
+#include <multilin/saved.h>
 
 #endif

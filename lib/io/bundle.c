@@ -42,6 +42,26 @@ bool ml_is_labels_name(const char *name)
     return false;
 }
 
+const char *ml_factor_name(size_t mode)
+{
+    static const char *const names[ML_MAX_ORDER] = {"U1", "U2", "U3", "U4", "U5", "U6", "U7", "U8"};
+    return names[mode];
+}
+
+const char *ml_printed(ml_work *work, const char *format, ...)
+{
+    va_list arguments, again;
+    va_start(arguments, format);
+    va_copy(again, arguments);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char *text = ml_alloc(work, size, 1);
+    if (text)
+        vsnprintf(text, size, format, again);
+    va_end(again);
+    va_end(arguments);
+    return text ? text : "";
+}
+
 bool ml_same_shape(const ml_tensor *a, const ml_tensor *b)
 {
     return a->order == b->order && memcmp(a->shape, b->shape, a->order * sizeof(size_t)) == 0;

@@ -24,6 +24,11 @@ static inline bool ml_has_values(const ml_entry *entry)
     return entry->kind != ML_TEXT && entry->kind != ML_TEXT_LIST;
 }
 
+static inline bool ml_is_one_text(const ml_entry *entry)
+{
+    return !ml_has_values(entry) && entry->text_count == 1;
+}
+
 /* Whether the byte may stand at this position of a name, which every format carries unquoted. */
 bool ml_fits_name(char byte, size_t position);
 bool ml_is_name(const char *name);
@@ -31,6 +36,12 @@ bool ml_is_name(const char *name);
 /* "labels1" for mode 0: the entry that holds the labels of a mode. */
 const char *ml_labels_name(size_t mode);
 bool ml_is_labels_name(const char *name);
+
+/* "U1" for mode 0: the entry that holds a factor of a CP model. */
+const char *ml_factor_name(size_t mode);
+
+/* Formatted text in scratch memory, such as the name "s_field"; "" after a failure. */
+const char *ml_printed(ml_work *work, const char *format, ...) ML_PRINTF(2);
 
 bool ml_same_shape(const ml_tensor *a, const ml_tensor *b);
 

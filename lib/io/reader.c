@@ -9,7 +9,7 @@ static void report(ml_reader *reader, bool fatal, size_t line, const char *forma
                    va_list arguments)
 {
     char message[sizeof reader->work->context->message], place[24] = "";
-    vsnprintf(message, sizeof message, format, arguments);
+    ml_vformat(reader->work, message, sizeof message, format, arguments);
     if (line)
         snprintf(place, sizeof place, ":%zu", line);
     if (fatal)
@@ -56,7 +56,7 @@ void ml_add_text(ml_reader *reader, ml_text_list *list, const char *text)
     if (foreign && !reader->guessed_code_page)
         ml_remark(reader, 0,
                   "the text is not UTF-8, and '%.60s' was read as Windows-1252; name another code "
-                  "page with --encoding",
+                  "page with {--encoding|the option encoding}",
                   (char *)list->bytes.data + start);
     reader->guessed_code_page |= foreign;
 }

@@ -3,39 +3,17 @@
 #ifndef ML_IO_READER_H
 #define ML_IO_READER_H
 
+#include <multilin/read.h>
+
 #include "io/bundle.h"
 
 /* What messages call the file "-". */
 #define ML_STANDARD_INPUT "standard input"
 
 typedef struct ml_reader ml_reader;
-typedef struct ml_source ml_source;
 
-typedef enum { ML_LAYOUT_AUTO, ML_LAYOUT_TABLE, ML_LAYOUT_LONG, ML_LAYOUT_TNS } ml_layout;
-typedef enum { ML_ORDER_UNSTATED, ML_ORDER_C, ML_ORDER_F } ml_storage_order;
-typedef enum { ML_ABSENT_UNSTATED, ML_ABSENT_ZERO, ML_ABSENT_MISSING } ml_absent;
-typedef enum { ML_GUESS, ML_YES, ML_NO } ml_answer;
-
-/* What a file does not say of itself. All zeros leaves everything to be recognised. */
-typedef struct {
-    ml_layout layout;
-    ml_tensor shape; /* of a bare table that has so many values, or of a list of cells */
-    ml_storage_order order;
-    ml_absent absent;
-    ml_answer header, row_labels;
-    size_t skip;             /* lines */
-    char separator, decimal; /* ' ' stands for any run of blanks */
-    const char *encoding;    /* as iconv names it */
-    bool tensor_wanted;      /* a matrix is of no use, so text that can be a list of cells is one */
-    bool axes_expected;      /* a first row and column that only rise or fall are labels */
-    size_t memory_limit;     /* bytes of one array; 0 for the machine's memory */
-    void (*read_matlab)(ml_source *source);
-} ml_read_options;
-
-/* As ml_bundle_read(), from an open file. Messages and entries call it `name`. */
+/* As ml_bundle_read_with(), from an open file. Messages and entries call it `name`. */
 void ml_read_file(ml_work *work, int descriptor, const char *name, const ml_read_options *options,
-                  ml_bundle *bundle);
-void ml_read_path(ml_work *work, const char *path, const ml_read_options *options,
                   ml_bundle *bundle);
 
 /* Bytes that grow, from malloc. Start from zeros; end with ml_store() or free(data). */

@@ -1,8 +1,27 @@
 /* Checks that a bundle can be written and read back, and hands it to the writer of a format. */
-#include "io/bytes/unicode.h"
-#include "io/formats/numpy.h"
+#include "io/write.h"
 
 #include <string.h>
+
+#include "io/bytes/unicode.h"
+#include "io/formats/writers.h"
+
+static const ml_writer writers[] = {
+    [ML_FORMAT_CSV] = {"csv", ml_write_csv, .named = true},
+    [ML_FORMAT_NPZ] = {"npz", ml_write_npz, .binary = true, .named = true},
+    [ML_FORMAT_NPY] = {"npy", ml_write_npy, .binary = true, .single = true},
+    [ML_FORMAT_PLAIN] = {"plain", ml_write_plain, .single = true},
+    [ML_FORMAT_JSON] = {"json", ml_write_json, .named = true},
+    [ML_FORMAT_MAT] = {"mat", ml_write_matlab, .binary = true, .named = true},
+    [ML_FORMAT_TTB] = {"ttb", .write = ml_write_toolbox},
+    [ML_FORMAT_TNS] = {"tns", .write = ml_write_coordinates},
+    [ML_FORMAT_LONG] = {"long", .write = ml_write_long_table},
+};
+
+const ml_writer *ml_writer_of(size_t format)
+{
+    return format < sizeof writers / sizeof *writers ? &writers[format] : NULL;
+}
 
 /* What is wrong with the entry, or NULL. */
 static const char *fault(const ml_entry *entry)
@@ -22,17 +41,17 @@ static const char *fault(const ml_entry *entry)
     return NULL;
 }
 
-static void check(ml_work *work, const ml_bundle *bundle, bool single)
+static void check(ml_work *work, const ml_bundle *bundle, const ml_writer *writer)
 {
-    if (single && bundle->count != 1)
-        ml_fail(work, ML_ERROR_OPTION, "npy and plain hold one entry, not %zu", bundle->count);
+    if (writer->single && bundle->count != 1)
+        ml_fail(work, ML_ERROR_OPTION, "%s holds one entry, not %zu", writer->name, bundle->count);
     if (bundle->count > ML_MAX_ENTRIES)
         ml_fail(work, ML_ERROR_INPUT, "%zu entries are past the limit of %d", bundle->count,
                 ML_MAX_ENTRIES);
     for (size_t i = 0; i < bundle->count && !ml_failed(work); i++) {
         const ml_entry *entry = &bundle->entries[i];
         const char *name = entry->name ? entry->name : "";
-        if (!single && (!ml_is_name(name) || ml_bundle_find(bundle, name) != entry))
+        if (writer->named && (!ml_is_name(name) || ml_bundle_find(bundle, name) != entry))
             ml_fail(work, ML_ERROR_INPUT,
                     "entry %zu cannot be named '%s'; give each a name of its own, of letters, "
                     "digits and '_'",
@@ -42,34 +61,20 @@ static void check(ml_work *work, const ml_bundle *bundle, bool single)
     }
 }
 
-void ml_write_bundle(ml_sink *sink, const ml_bundle *bundle, ml_format format)
-{
-    check(sink->work, bundle, format == ML_FORMAT_NPY || format == ML_FORMAT_PLAIN);
-    if (ml_failed(sink->work))
-        return;
-    if (format == ML_FORMAT_CSV)
-        ml_write_csv(sink, bundle);
-    else if (format == ML_FORMAT_NPZ)
-        ml_write_npz(sink, bundle);
-    else if (format == ML_FORMAT_NPY)
-        ml_write_npy(sink, bundle->entries);
-    else if (format == ML_FORMAT_PLAIN)
-        ml_write_plain(sink, bundle->entries);
-    else if (format == ML_FORMAT_JSON)
-        ml_write_json(sink, bundle);
-    else
-        ml_fail(sink->work, ML_ERROR_OPTION, "there is no format %d", (int)format);
-}
-
 ml_status ml_bundle_write(ml_context *context, const ml_bundle *bundle, ml_format format,
                           FILE *file)
 {
     ml_work work = ml_work_open(context);
     if (!file)
         ml_fail(&work, ML_ERROR_OPTION, "there is no file to write to");
+    const ml_writer *writer = ml_writer_of(format);
+    if (writer)
+        check(&work, bundle, writer);
+    else
+        ml_fail(&work, ML_ERROR_OPTION, "there is no format %d", (int)format);
     ml_sink *sink = ml_open_sink(&work, file);
-    if (sink) {
-        ml_write_bundle(sink, bundle, format);
+    if (sink && writer) {
+        writer->write(sink, bundle);
         ml_flush(sink);
     }
     return ml_work_close(&work, NULL);

@@ -5,7 +5,8 @@ FUZZ_SECONDS ?= 300
 FUZZ_READERS := bundle table long tns toolbox npy npz
 FUZZ_DIR := $(BUILD)/fuzz
 FUZZ_CFLAGS = -O1 -g $(SANITIZERS)
-FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ_DIR)/obj/%.o,$(wildcard lib/core/*.c lib/io/*.c lib/io/*/*.c))
+FUZZ_SOURCES := $(filter-out lib/io/matlab/%,$(wildcard lib/core/*.c lib/io/*.c lib/io/*/*.c))
+FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ_DIR)/obj/%.o)
 PYTHON ?= /usr/bin/python3
 
 .PHONY: fuzz fuzz-objects $(FUZZ_READERS:%=fuzz-%)

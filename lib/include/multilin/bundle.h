@@ -30,7 +30,8 @@ typedef struct {
 
 /* Reads a file, or standard input for "-", in whichever format it has. A file that holds a single
  * unnamed array gives it as the first entry. Values may be mapped from the file, which must then
- * stay unchanged until ml_bundle_free(). A failure leaves the bundle empty. */
+ * stay unchanged until ml_bundle_free(). A failure leaves the bundle empty. For options and
+ * MAT-files, see <multilin/read.h>. */
 ML_MUST_CHECK ml_status ml_bundle_read(ml_context *context, const char *path, ml_bundle *bundle);
 
 /* Releases what ml_bundle_read() allocated and mapped. */
@@ -39,13 +40,18 @@ void ml_bundle_free(ml_bundle *bundle);
 /* The entry of this name, or NULL. */
 const ml_entry *ml_bundle_find(const ml_bundle *bundle, const char *name);
 
-/* ML_FORMAT_NPY and ML_FORMAT_PLAIN hold one entry, and not its name. */
+/* ML_FORMAT_NPY and ML_FORMAT_PLAIN hold one entry, and not its name. The last three hold one
+ * array, beside which the bundle may have only labels. */
 typedef enum {
     ML_FORMAT_CSV,
     ML_FORMAT_NPZ,
     ML_FORMAT_NPY,
     ML_FORMAT_PLAIN,
-    ML_FORMAT_JSON
+    ML_FORMAT_JSON,
+    ML_FORMAT_MAT, /* MATLAB, version 5 */
+    ML_FORMAT_TTB, /* Tensor Toolbox text; it also holds a CP model */
+    ML_FORMAT_TNS, /* FROSTT coordinates */
+    ML_FORMAT_LONG /* a row for each cell, with its labels */
 } ml_format;
 
 /* Writes to the file, which may be a pipe, and flushes it. */

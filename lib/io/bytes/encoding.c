@@ -23,7 +23,8 @@ static void convert_block(decoder *d)
     d->size = sizeof d->block - room;
     if (d->size == 0 && left > 0)
         ml_refuse(d->raw->reader, 0,
-                  "the text is cut short or is not valid %s; name its encoding with --encoding",
+                  "the text is cut short or is not valid %s; name its encoding with "
+                  "{--encoding|the option encoding}",
                   d->encoding);
     d->raw->at = in;
 }

@@ -46,6 +46,12 @@ void ml_put_text(ml_sink *sink, const char *text)
     ml_put(sink, text, strlen(text));
 }
 
+void ml_put_count(ml_sink *sink, size_t count, char after)
+{
+    char text[ML_DECIMAL_ROOM];
+    ml_put(sink, text, (size_t)snprintf(text, sizeof text, "%zu%c", count, after));
+}
+
 /* Leaves room for one more byte. */
 void ml_put_number(ml_sink *sink, double value)
 {

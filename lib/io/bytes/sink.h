@@ -21,6 +21,7 @@ void ml_flush(ml_sink *sink);
 
 void ml_put(ml_sink *sink, const void *bytes, size_t size);
 void ml_put_text(ml_sink *sink, const char *text);
+void ml_put_count(ml_sink *sink, size_t count, char after);
 void ml_put_number(ml_sink *sink, double value);
 
 /* An unsigned integer in `size` bytes, the least significant first. */
@@ -28,16 +29,5 @@ void ml_put_integer(ml_sink *sink, uint64_t value, size_t size);
 
 /* The numbers with the separator between them, and a line end. */
 void ml_put_row(ml_sink *sink, const double *values, size_t count, char separator);
-
-/* A text as a CSV field that a spreadsheet keeps as text. Where a number could stand in its place,
- * it is also kept from reading as one. */
-void ml_put_field(ml_sink *sink, const char *text, bool among_numbers);
-
-void ml_write_csv(ml_sink *sink, const ml_bundle *bundle);
-void ml_write_plain(ml_sink *sink, const ml_entry *entry);
-void ml_write_json(ml_sink *sink, const ml_bundle *bundle);
-
-/* As ml_bundle_write(), but for the flush. Nothing is put unless the format can hold it all. */
-void ml_write_bundle(ml_sink *sink, const ml_bundle *bundle, ml_format format);
 
 #endif

@@ -51,7 +51,8 @@ static bool are_coordinates(ml_reader *reader, ml_row_range rows, key_columns ke
         return has_fractions(rows) || keys.repeat;
     if (!has_fractions(rows) || !keys.repeat)
         return false;
-    ml_remark(reader, 0, "read as a coordinate file; give --layout table if it is a matrix");
+    ml_remark(reader, 0,
+              "read as a coordinate file; give {--layout table|ML_LAYOUT_TABLE} if it is a matrix");
     return true;
 }
 

@@ -92,8 +92,8 @@ static const ml_row_profile *find_data(ml_row_range rows, uint64_t text_columns,
 static bool take_for_axis(ml_reader *reader, const ml_row_profile *row)
 {
     ml_remark(reader, row->line,
-              "this row was taken for a header of axis values; give --header yes to confirm it, or "
-              "--header no");
+              "this row was taken for a header of axis values; give {--header yes|header = ML_YES} "
+              "to confirm it, or {--header no|ML_NO}");
     return true;
 }
 
@@ -108,9 +108,10 @@ static bool heads_axes(ml_reader *reader, const ml_row_profile *top, ml_row_rang
         (top->counting ? below.first->first == 0 : top->numbers > 2 && below.end - below.first > 1))
         return true;
     if (axis_beside || top->numbers > 1)
-        ml_refuse(reader, top->line,
-                  "this row starts with an empty cell, so it may be a header over row labels or "
-                  "data with a missing value; give --header yes or --header no");
+        ml_refuse(
+            reader, top->line,
+            "this row starts with an empty cell, so it may be a header over row labels or data "
+            "with a missing value; give {--header yes or --header no|header = ML_YES or ML_NO}");
     return false;
 }
 
@@ -121,10 +122,10 @@ static void check_counting_row(ml_reader *reader, const ml_row_profile *top, ml_
     for (const ml_row_profile *row = below.first; row < below.end; row++)
         suspect &= row->decimals == row->numbers;
     if (suspect && reader->options->shape.order == 0)
-        (top->numbers > 1 ? ml_refuse
-                          : ml_remark)(reader, top->line,
-                                       "this row may be data, or the numbers that pandas writes "
-                                       "for a header; give --header yes or --header no");
+        (top->numbers > 1 ? ml_refuse : ml_remark)(
+            reader, top->line,
+            "this row may be data, or the numbers that pandas writes for a header; give {--header "
+            "yes or --header no|header = ML_YES or ML_NO}");
 }
 
 /* Whether a first row that looks like data is a header all the same. */
@@ -183,8 +184,8 @@ static void check_torn_column(ml_reader *reader, ml_row_range rows, bool under_o
     }
     if (pairs && torn && (rows.first->fields == 2 || rows.end[-1].fields == 2))
         ml_refuse(reader, rows.first->line,
-                  "these lines may be two columns, or one with decimal commas; give --separator "
-                  "comma or --decimal comma");
+                  "these lines may be two columns, or one with decimal commas; give {--separator "
+                  "comma or --decimal comma|separator = ',' or decimal = ','}");
 }
 
 static void check_titles(ml_reader *reader, ml_row_range titles, size_t width)
@@ -193,7 +194,7 @@ static void check_titles(ml_reader *reader, ml_row_range titles, size_t width)
         if (row->numbers > 0 && (row->numbers > row->texts || row->width == width)) {
             ml_remark(reader, row->line,
                       "this line has numbers but was taken for a title; correct it if it is data, "
-                      "or pass over it with --skip");
+                      "or pass over it with {--skip|the option skip}");
             return;
         }
 }
@@ -209,8 +210,8 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_preview *preview)
         if (*preview->fault)
             ml_fail(reader->work, ML_ERROR_INPUT, "%s", preview->fault);
         ml_refuse(reader, preview->count ? all.end[-1].line : 0,
-                  "no row of numbers was found; check the file, or give --separator, --decimal or "
-                  "--skip");
+                  "no row of numbers was found; check the file, or give {--separator, --decimal or "
+                  "--skip|the option separator, decimal or skip}");
         return plan;
     }
     if (preview->separator == ',' && !options->separator && !options->decimal)

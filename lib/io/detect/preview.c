@@ -106,7 +106,7 @@ static bool is_toolbox_word(const char *text)
 /* Runs a scanner of its own over what the source has ready. Its errors only end the preview. */
 static void profile_rows(const ml_scanner *original, char separator, ml_preview *preview)
 {
-    ml_context silent = {0};
+    ml_context silent = {.command_line = original->reader->work->context->command_line};
     ml_work work = {.context = &silent};
     ml_reader reader = {
         .work = &work, .options = original->reader->options, .name = original->reader->name};

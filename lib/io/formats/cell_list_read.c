@@ -44,10 +44,11 @@ static bool read_key(cell_list *list, size_t mode, uint32_t *key)
     if (ml_scan_values(s, &index, 1) == 0)
         return false;
     if (!(index >= 0 && index <= UINT32_MAX && index == floor(index)))
-        ml_refuse(s->reader, s->line,
-                  "column %zu holds %.15g, which is no index from 0 to %u; correct it, or give "
-                  "--layout long for labels or --layout table for a matrix",
-                  s->column, index, UINT32_MAX);
+        ml_refuse(
+            s->reader, s->line,
+            "column %zu holds %.15g, which is no index from 0 to %u; correct it, or give {--layout "
+            "long|ML_LAYOUT_LONG} for labels or {--layout table|ML_LAYOUT_TABLE} for a matrix",
+            s->column, index, UINT32_MAX);
     *key = ml_reading(s->reader) ? (uint32_t)index : 0;
     widen(list, mode, *key);
     return true;
@@ -68,7 +69,7 @@ static void read_cells(cell_list *list)
         if (!whole || ml_scan_values(s, &cell.value, 1) == 0 || !ml_scan_row_end(s))
             ml_refuse(s->reader, s->line,
                       "a row of this list needs %zu indices and a value; correct it, or give "
-                      "--layout table if the file is a matrix",
+                      "{--layout table|ML_LAYOUT_TABLE} if the file is a matrix",
                       order);
         ml_spool_put(&list->spool, &cell);
     }
@@ -89,7 +90,8 @@ static void settle_shape(cell_list *list)
         if (list->axes && list->axes[n].labelled) {
             if (declared && list->declared->shape[n] != list->tensor.shape[n])
                 ml_refuse(reader, 0,
-                          "column %zu has %zu labels, and --shape says %zu; leave --shape out",
+                          "column %zu has %zu labels, and {--shape|the option shape} says %zu; "
+                          "leave {--shape|it} out",
                           n + 1, list->tensor.shape[n], list->declared->shape[n]);
             continue;
         }
@@ -99,8 +101,8 @@ static void settle_shape(cell_list *list)
     }
     if (from_zero && from_one)
         ml_remark(reader, 0,
-                  "mode %zu counts from 0, and mode %zu is taken to count from 1; give --shape if "
-                  "its first slice is just empty",
+                  "mode %zu counts from 0, and mode %zu is taken to count from 1; give "
+                  "{--shape|the option shape} if its first slice is just empty",
                   from_zero, from_one);
 }
 
@@ -156,7 +158,8 @@ static void add_tensor(cell_list *list)
                 ml_refuse(
                     reader, 0,
                     "this long table lacks %zu of the cells of a %s tensor, the first being %s; "
-                    "give --absent zero or --absent missing, or --layout table if it is a matrix",
+                    "give {--absent zero or --absent missing|ML_ABSENT_ZERO or ML_ABSENT_MISSING}, "
+                    "or {--layout table|ML_LAYOUT_TABLE} if it is a matrix",
                     size - list->spool.count, ml_shape_text(&list->tensor).text,
                     ml_cell_text(&list->tensor, offset).text);
         }
@@ -203,12 +206,12 @@ void ml_read_cell_list(ml_scanner *s, const ml_table_plan *plan)
     if (columns < 2 || columns > ML_MAX_ORDER + 1)
         ml_refuse(reader, plan->first_line,
                   "a list of cells has from 1 to %d indices and a value in each row, not %zu "
-                  "fields; give --layout table for a matrix",
+                  "fields; give {--layout table|ML_LAYOUT_TABLE} for a matrix",
                   ML_MAX_ORDER, columns);
     else if (list.declared->order && list.declared->order != list.tensor.order)
         ml_refuse(reader, plan->first_line,
-                  "the rows have %zu indices, and --shape has %zu modes; leave it out, or give "
-                  "--layout table",
+                  "the rows have %zu indices, and {--shape|the option shape} has %zu modes; leave "
+                  "it out, or give {--layout table|ML_LAYOUT_TABLE}",
                   list.tensor.order, list.declared->order);
     if (ml_reading(reader)) {
         read_cells(&list);

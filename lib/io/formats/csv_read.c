@@ -46,7 +46,7 @@ static bool next_row(ml_scanner *s, const ml_heading *heading, size_t done, size
     if (kind != ML_ROW_FIELDS)
         ml_refuse(s->reader, s->line,
                   "%s is cut short after %zu of its %zu values; check the program that wrote it, "
-                  "or its heading (--layout table takes that for a comment)",
+                  "or its heading ({--layout table|ML_LAYOUT_TABLE} takes that for a comment)",
                   heading->name, done, size);
     return ml_reading(s->reader);
 }
@@ -135,8 +135,8 @@ static void read_single(ml_scanner *s)
     if (bundle->count > 0 && bundle->entries[bundle->count - 1].values.order > 0 &&
         ml_read_cell(s->powers, name, 0).kind != ML_CELL_TEXT)
         ml_refuse(reader, s->line,
-                  "%s has more rows than its heading says; correct the heading, or give --layout "
-                  "table if it is a comment",
+                  "%s has more rows than its heading says; correct the heading, or give {--layout "
+                  "table|ML_LAYOUT_TABLE} if it is a comment",
                   bundle->entries[bundle->count - 1].name);
     if (!ml_scan_field(s))
         refuse_width(s, name, 2, false);

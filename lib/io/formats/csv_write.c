@@ -2,7 +2,7 @@
 #include <csv.h>
 #include <string.h>
 
-#include "io/bytes/sink.h"
+#include "io/formats/writers.h"
 #include "io/text/cell.h"
 
 /* A field is quoted if it holds what any reader could take for a separator. */
@@ -37,9 +37,9 @@ static void put_content(ml_sink *sink, const ml_entry *entry)
         ml_put_row(sink, values->data + done, width, ',');
 }
 
-void ml_write_plain(ml_sink *sink, const ml_entry *entry)
+void ml_write_plain(ml_sink *sink, const ml_bundle *bundle)
 {
-    put_content(sink, entry);
+    put_content(sink, bundle->entries);
 }
 
 static void put_heading(ml_sink *sink, const ml_entry *entry)

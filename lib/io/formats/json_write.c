@@ -2,7 +2,7 @@
  * columns, and what JSON has no number for is null. */
 #include <math.h>
 
-#include "io/bytes/sink.h"
+#include "io/formats/writers.h"
 #include "io/walk.h"
 
 static void put_string(ml_sink *sink, const char *text)

@@ -5,6 +5,7 @@
 
 #include "io/bytes/unicode.h"
 #include "io/formats/numpy.h"
+#include "io/text/decimal.h"
 #include "io/walk.h"
 
 typedef struct {

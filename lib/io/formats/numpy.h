@@ -2,7 +2,6 @@
 #ifndef ML_IO_FORMATS_NUMPY_H
 #define ML_IO_FORMATS_NUMPY_H
 
-#include "io/bytes/sink.h"
 #include "io/bytes/source.h"
 
 #define ML_NPY_MAGIC "\x93NUMPY"
@@ -33,9 +32,5 @@ static inline uint64_t ml_unpack(const unsigned char *bytes, size_t size, bool b
 /* One array, as an entry without a name. Messages call it `what`. */
 ml_entry ml_read_npy(ml_source *source, const char *what);
 void ml_read_npz(ml_source *source);
-
-/* The values of an entry, or its texts if it has no values. */
-void ml_write_npy(ml_sink *sink, const ml_entry *entry);
-void ml_write_npz(ml_sink *sink, const ml_bundle *bundle);
 
 #endif

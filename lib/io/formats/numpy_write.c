@@ -2,6 +2,7 @@
 
 #include "io/bytes/unicode.h"
 #include "io/formats/numpy.h"
+#include "io/formats/writers.h"
 
 static void put_npy_header(ml_sink *sink, const char *type, const ml_tensor *tensor)
 {
@@ -18,7 +19,8 @@ static void put_npy_header(ml_sink *sink, const char *type, const ml_tensor *ten
     ml_put_text(sink, text);
 }
 
-void ml_write_npy(ml_sink *sink, const ml_entry *entry)
+/* The values of an entry, or its texts if it has no values. */
+static void put_npy(ml_sink *sink, const ml_entry *entry)
 {
     if (ml_has_values(entry)) {
         put_npy_header(sink, ML_BIG_ENDIAN ? ">f8" : "<f8", &entry->values);
@@ -84,7 +86,7 @@ static void put_extra64(ml_sink *sink, const member *m, size_t field_size)
 static void put_member(ml_sink *sink, ml_sink *meter, member *m)
 {
     meter->size = meter->crc = 0;
-    ml_write_npy(meter, &m->content);
+    put_npy(meter, &m->content);
     ml_flush(meter);
     m->size = meter->size;
     m->crc = meter->crc;
@@ -100,7 +102,7 @@ static void put_member(ml_sink *sink, ml_sink *meter, member *m)
     ml_put_integer(sink, PADDING_TAG, 2);
     ml_put_integer(sink, 2 + padding, 2);
     ml_put_integer(sink, ML_NPY_ALIGNMENT, 2 + padding);
-    ml_write_npy(sink, &m->content);
+    put_npy(sink, &m->content);
 }
 
 static void put_listing(ml_sink *sink, const member *m)
@@ -168,4 +170,9 @@ void ml_write_npz(ml_sink *sink, const ml_bundle *bundle)
     for (size_t i = 0; i < count; i++)
         put_listing(sink, &members[i]);
     put_end(sink, count, directory);
+}
+
+void ml_write_npy(ml_sink *sink, const ml_bundle *bundle)
+{
+    put_npy(sink, bundle->entries);
 }

@@ -244,12 +244,15 @@ static void add_values(table *t)
             ml_reorder_from_fortran(reader->work, &entry.values, values);
         ml_add_entry(reader, 0, entry);
     } else if (t->ragged_line) {
-        ml_refuse(reader, t->ragged_line,
-                  "this row has %zu value%s and the first has %zu; fill the gaps with NaN, or "
-                  "check --separator, --decimal and --skip",
-                  t->ragged_width, t->ragged_width == 1 ? "" : "s", ml_min(t->width, t->filled));
+        ml_refuse(
+            reader, t->ragged_line,
+            "this row has %zu value%s and the first has %zu; fill the gaps with NaN, or check "
+            "{--separator, --decimal and --skip|the options separator, decimal and skip}",
+            t->ragged_width, t->ragged_width == 1 ? "" : "s", ml_min(t->width, t->filled));
     } else if (t->width == 0) {
-        ml_refuse(reader, 0, "no column holds numbers; check the file, or give --separator");
+        ml_refuse(
+            reader, 0,
+            "no column holds numbers; check the file, or give {--separator|the option separator}");
     } else {
         add_matrix(t);
     }
@@ -267,7 +270,7 @@ void ml_read_table(ml_scanner *scanner, const ml_table_plan *plan)
     if (named > t.width && !plan->header_comment)
         ml_refuse(scanner->reader, plan->header_line,
                   "the header names %zu columns of values and the first row has %zu; quote names "
-                  "that hold the separator, or give --header no",
+                  "that hold the separator, or give {--header no|header = ML_NO}",
                   named, t.width);
     if (ml_reading(scanner->reader))
         add_values(&t);

@@ -66,8 +66,8 @@ static void read_matrix(ml_scanner *s)
     bool either_way = ml_tensor_size(&matrix) <= ml_max(matrix.shape[0], matrix.shape[1]);
     if (order == ML_ORDER_UNSTATED && !either_way && one_in_row(s))
         ml_refuse(s->reader, s->line,
-                  "MATLAB writes such a matrix by columns and pyttb by rows; give --order F for "
-                  "MATLAB or --order C for pyttb");
+                  "MATLAB writes such a matrix by columns and pyttb by rows; give {--order "
+                  "F|ML_ORDER_F} for MATLAB or {--order C|ML_ORDER_C} for pyttb");
     read_array(s, NULL, matrix, order == ML_ORDER_F);
 }
 
@@ -84,7 +84,7 @@ static void read_model(ml_scanner *s)
             ml_refuse(s->reader, s->line,
                       "factor %zu should be a %s matrix; export the model again", n + 1,
                       ml_shape_text(&expected).text);
-        read_array(s, (const char[]){'U', (char)('1' + n), '\0'}, factor, false);
+        read_array(s, ml_factor_name(n), factor, false);
     }
 }
 

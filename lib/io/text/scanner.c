@@ -133,7 +133,7 @@ static void refuse_field(ml_scanner *s, size_t line, bool binary)
     else
         ml_refuse(s->reader, line,
                   "a field is past the limit of %d bytes; look for an unclosed quote, or give "
-                  "--separator",
+                  "{--separator|the option separator}",
                   ML_MAX_FIELD);
 }
 
@@ -228,8 +228,8 @@ ml_cell ml_field_cell(ml_scanner *s)
         return cell;
     if (s->decimal ? cell.mark != s->decimal : cell.mark == '.' && s->doubt_line)
         ml_refuse(s->reader, s->line,
-                  "'%.40s' has a decimal %s, unlike the other numbers; mend it, or give --decimal "
-                  "point|comma if the other mark groups thousands",
+                  "'%.40s' has a decimal %s, unlike the other numbers; mend it, or give {--decimal "
+                  "point or comma|the option decimal} if the other mark groups thousands",
                   s->field, cell.mark == '.' ? "point" : "comma");
     /* Semicolons part the fields where the comma is taken for the decimal mark. */
     bool in_doubt = !s->decimal && cell.mark == ',' && cell.doubtful && s->separator != ';';
@@ -245,17 +245,18 @@ void ml_check_decimal_mark(ml_scanner *s)
     if (s->doubt_line && !s->decimal)
         ml_refuse(s->reader, s->doubt_line,
                   "a comma before three digits, as in 1,234, may be a decimal mark or group "
-                  "thousands; give --decimal comma or --decimal point");
+                  "thousands; give {--decimal comma or --decimal point|decimal = ',' or '.'}");
 }
 
 double ml_field_value(ml_scanner *s)
 {
     ml_cell cell = ml_field_cell(s);
     if (cell.kind == ML_CELL_TEXT)
-        ml_refuse(s->reader, s->line,
-                  "'%.40s' in column %zu is not a number; correct it or write NaN, or if the line "
-                  "holds no data, start it with # (or see --header and --skip)",
-                  s->field, s->column);
+        ml_refuse(
+            s->reader, s->line,
+            "'%.40s' in column %zu is not a number; correct it or write NaN, or if the line holds "
+            "no data, start it with # (or see {--header and --skip|the options header and skip})",
+            s->field, s->column);
     return cell.value;
 }
 

@@ -9,17 +9,20 @@
 #include "io/bytes/source.h"
 #include "io/bytes/spool.h"
 #include "io/bytes/unicode.h"
+#include "io/matlab/check.h"
 #include "io/walk.h"
-#include "tensor-cat/parts.h"
 
-static ml_reader *reader; /* libmatio's log function takes no argument of ours */
+/* libmatio's log function takes no argument of ours. NULL unless this thread is reading. */
+static _Thread_local ml_reader *reader;
 
 static void on_log(int level, char *message)
 {
+    if (!reader)
+        return;
     if (strstr(message, "llocat") || strstr(message, "memory"))
         ml_fail(reader->work, ML_ERROR_MEMORY, "%s: out of memory in libmatio", reader->name);
     else if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL))
-        refuse_damaged_matlab(reader, message);
+        ml_refuse_damaged_matlab(reader, message);
 }
 
 static void leave_out(const char *name, const char *what)
@@ -66,7 +69,7 @@ static size_t cell_count(const matvar_t *variable)
 static bool holds(const matvar_t *variable, size_t count, size_t size)
 {
     if (count > 0 && (!variable->data || size == 0 || variable->nbytes / size < count))
-        refuse_damaged_matlab(reader, "a variable lacks its data");
+        ml_refuse_damaged_matlab(reader, "a variable lacks its data");
     return ml_reading(reader);
 }
 
@@ -91,7 +94,7 @@ static void scatter_sparse(const matvar_t *variable, double *values)
             if (k < sparse->nir && k < sparse->ndata && sparse->ir[k] < rows)
                 values[sparse->ir[k] * columns + j] = element(sparse->data, variable->data_type, k);
             else
-                refuse_damaged_matlab(reader, "an index is out of range");
+                ml_refuse_damaged_matlab(reader, "an index is out of range");
         }
 }
 
@@ -163,7 +166,7 @@ static void add_cells(const matvar_t *variable, const char *name)
         if (texts)
             add_rows(cells[i], &list);
         else
-            add_variable(cells[i], cli_format("%s%zu", name, i + 1));
+            add_variable(cells[i], ml_printed(reader->work, "%s%zu", name, i + 1));
     if (texts)
         ml_add_text_list(reader, name, &list);
 }
@@ -189,7 +192,7 @@ static void add_variable(matvar_t *variable, const char *name)
         char *const *fields = Mat_VarGetStructFieldnames(variable);
         for (size_t i = 0; fields && i < Mat_VarGetNumberOfFields(variable); i++)
             add_variable(Mat_VarGetStructFieldByIndex(variable, i, 0),
-                         cli_format("%s_%s", name, fields[i]));
+                         ml_printed(reader->work, "%s_%s", name, fields[i]));
     } else if ((class >= MAT_C_DOUBLE && class <= MAT_C_UINT64) ||
                (class == MAT_C_SPARSE && variable->rank == 2)) {
         add_array(variable, name);
@@ -217,7 +220,7 @@ static bool read_in_place(mat_t *file, matvar_t *variable)
         edge[n] = (int)variable->dims[n];
     }
     if (ml_reading(reader) && Mat_VarReadData(file, variable, values, start, stride, edge) != 0)
-        refuse_damaged_matlab(reader, entry.name);
+        ml_refuse_damaged_matlab(reader, entry.name);
     ml_reorder_from_fortran(reader->work, &entry.values, values);
     ml_add_entry(reader, 0, entry);
     return true;
@@ -239,20 +242,18 @@ static mat_t *open_matlab(ml_source *source)
         ml_fail_temporary(reader);
     const char *path = copied ? copy : reader->name;
     if (ml_reading(reader))
-        check_matlab(reader, path);
+        ml_check_matlab(reader, path);
     mat_t *opened = ml_reading(reader) ? Mat_Open(path, MAT_ACC_RDONLY) : NULL;
     if (copied)
         unlink(copy);
     return opened;
 }
 
-void read_matlab(ml_source *source)
+static void read_variables(ml_source *source)
 {
-    reader = source->reader;
-    Mat_LogInitFunc("tensor-cat", on_log);
     mat_t *file = open_matlab(source);
     if (!file) {
-        refuse_damaged_matlab(reader, "it does not open");
+        ml_refuse_damaged_matlab(reader, "it does not open");
         return;
     }
     matvar_t *variable = NULL;
@@ -262,7 +263,7 @@ void read_matlab(ml_source *source)
             enum matio_classes class = variable->class_type;
             bool readable = class != MAT_C_OBJECT && class < MAT_C_FUNCTION;
             if (readable && Mat_VarReadDataAll(file, variable) != 0)
-                refuse_damaged_matlab(reader, variable->name);
+                ml_refuse_damaged_matlab(reader, variable->name);
             add_variable(variable, variable->name);
         }
         Mat_VarFree(variable);
@@ -271,4 +272,16 @@ void read_matlab(ml_source *source)
     if (reader->bundle->count == 0)
         ml_refuse(reader, 0, "the MAT-file holds no real array; save the data with double()");
     ml_attach_column_names(reader);
+}
+
+/* Neither libmatio nor the HDF5 library under it may run on two threads at once. */
+void ml_read_matlab(ml_source *source)
+{
+#pragma omp critical(ml_matlab)
+    {
+        reader = source->reader;
+        Mat_LogInitFunc("multilin", on_log);
+        read_variables(source);
+        reader = NULL;
+    }
 }

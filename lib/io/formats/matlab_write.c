@@ -1,12 +1,11 @@
 /* A MAT-file of version 5 (MathWorks, MAT-File Format, chapter 1). It is written here and not by
  * libmatio, which needs a file that it can seek in and a transposed copy of each array. */
-#include <ctype.h>
 #include <endian.h>
 #include <string.h>
 
 #include "io/bytes/unicode.h"
+#include "io/formats/writers.h"
 #include "io/walk.h"
-#include "tensor-cat/parts.h"
 
 enum { INT8 = 1, INT32 = 5, UINT32 = 6, DOUBLE = 9, MATRIX = 14, UTF8 = 16 }; /* elements */
 enum { CELL_CLASS = 1, CHAR_CLASS = 4, DOUBLE_CLASS = 6 };
@@ -86,28 +85,39 @@ static void put_values(ml_sink *sink, const char *name, ml_tensor tensor)
     }
 }
 
-static void check(const ml_bundle *bundle, const ml_entry *entry)
+static const char *columns_name(ml_work *work, const ml_entry *table)
 {
-    const char *name = entry->name;
-    const char *longest = entry->kind == ML_TABLE ? cli_format("%s" ML_COLUMNS_SUFFIX, name) : name;
-    bool valid = isalpha((unsigned char)*name) && strlen(longest) <= LONGEST_NAME;
-    for (const char *c = name; *c; c++)
-        valid &= isalnum((unsigned char)*c) || *c == '_';
-    if (!valid || (longest != name && ml_bundle_find(bundle, longest)))
-        cli_fail(CLI_EXIT_INPUT, "MATLAB cannot have a variable named %s; rename it with NAME=FILE",
-                 longest);
-    if (ml_tensor_size(&entry->values) > (INT32_MAX - 256) / sizeof(double))
-        cli_fail(CLI_EXIT_INPUT,
-                 "%s is past the 2 GB that a variable of such a MAT-file holds; write npy, or "
-                 "parts of it with --slice",
-                 name);
+    return ml_printed(work, "%s" ML_COLUMNS_SUFFIX, table->name);
 }
 
-void write_matlab(ml_sink *sink, const ml_bundle *bundle)
+/* isalpha() would follow the caller's locale. */
+static bool is_variable_name(const char *name)
+{
+    size_t length = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_");
+    return !name[length] && length <= LONGEST_NAME && !ml_is_digit(*name) && *name != '_';
+}
+
+static void check(ml_work *work, const ml_bundle *bundle, const ml_entry *entry)
+{
+    bool table = entry->kind == ML_TABLE;
+    const char *longest = table ? columns_name(work, entry) : entry->name;
+    if (!is_variable_name(longest) || (table && ml_bundle_find(bundle, longest)))
+        ml_fail(work, ML_ERROR_INPUT,
+                "MATLAB cannot have a variable named %s; rename it{ with NAME=FILE|}", longest);
+    if (ml_tensor_size(&entry->values) > (INT32_MAX - 256) / sizeof(double))
+        ml_fail(work, ML_ERROR_INPUT,
+                "%s is past the 2 GB that a variable of such a MAT-file holds; write npy, or "
+                "parts of it{ with --slice|}",
+                entry->name);
+}
+
+void ml_write_matlab(ml_sink *sink, const ml_bundle *bundle)
 {
     for (size_t i = 0; i < bundle->count; i++)
-        check(bundle, &bundle->entries[i]);
-    ml_put_text(sink, cli_format("%-116s", "MATLAB 5.0 MAT-file, written by Multilin"));
+        check(sink->work, bundle, &bundle->entries[i]);
+    if (ml_failed(sink->work))
+        return;
+    ml_put_text(sink, ml_printed(sink->work, "%-116s", "MATLAB 5.0 MAT-file, written by Multilin"));
     ml_put(sink, "\0\0\0\0\0\0\0\0\0\1IM", 12); /* no subsystem, version 1, little-endian */
     for (const ml_entry *entry = bundle->entries; entry < bundle->entries + bundle->count;
          entry++) {
@@ -118,6 +128,6 @@ void write_matlab(ml_sink *sink, const ml_bundle *bundle)
         else
             put_values(sink, entry->name, entry->values);
         if (entry->kind == ML_TABLE)
-            put_texts(sink, cli_format("%s" ML_COLUMNS_SUFFIX, entry->name), entry);
+            put_texts(sink, columns_name(sink->work, entry), entry);
     }
 }

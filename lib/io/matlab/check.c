@@ -1,13 +1,12 @@
-/* libmatio takes a file that ends too early for a whole one, and stops inflating a variable before
- * its checksum. Both would give wrong numbers in silence. */
+#include "io/matlab/check.h"
+
 #include <matio.h>
 #include <sys/stat.h>
 #include <zlib.h>
 
 #include "io/formats/numpy.h"
-#include "tensor-cat/parts.h"
 
-void refuse_damaged_matlab(ml_reader *reader, const char *cause)
+void ml_refuse_damaged_matlab(ml_reader *reader, const char *cause)
 {
     ml_refuse(reader, 0, "the MAT-file is damaged or cut short (%.80s); copy or save it again",
               cause);
@@ -32,7 +31,7 @@ static void check_packed(ml_reader *reader, FILE *file, size_t size)
     if (outcome == Z_MEM_ERROR)
         ml_fail(reader->work, ML_ERROR_MEMORY, "out of memory while inflating");
     else if (outcome != Z_STREAM_END)
-        refuse_damaged_matlab(reader, "a variable does not inflate to its checksum");
+        ml_refuse_damaged_matlab(reader, "a variable does not inflate to its checksum");
 }
 
 /* After the header come the variables, each behind a tag with its type and size. */
@@ -47,10 +46,10 @@ static void check_variables(ml_reader *reader, FILE *file, bool big_endian, off_
             check_packed(reader, file, size);
     }
     if (end != length)
-        refuse_damaged_matlab(reader, "in its last variable");
+        ml_refuse_damaged_matlab(reader, "in its last variable");
 }
 
-void check_matlab(ml_reader *reader, const char *path)
+void ml_check_matlab(ml_reader *reader, const char *path)
 {
     unsigned char header[128]; /* it ends with the version, and "IM" or "MI" for the byte order */
     struct stat status;
@@ -58,7 +57,7 @@ void check_matlab(ml_reader *reader, const char *path)
     if (!file || fstat(fileno(file), &status) != 0)
         ml_fail(reader->work, ML_ERROR_SYSTEM, "%s: cannot read: %m", reader->name);
     else if (fread(header, sizeof header, 1, file) != 1)
-        refuse_damaged_matlab(reader, "in its header");
+        ml_refuse_damaged_matlab(reader, "in its header");
     else if (ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT5)
         check_variables(reader, file, header[126] == 'M', status.st_size);
     if (file)

@@ -1,0 +1,13 @@
+/* libmatio takes a file that ends too early for a whole one, and stops inflating a variable before
+ * its checksum. Both would give wrong numbers in silence. */
+#ifndef ML_IO_MATLAB_CHECK_H
+#define ML_IO_MATLAB_CHECK_H
+
+#include "io/reader.h"
+
+/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum. */
+void ml_check_matlab(ml_reader *reader, const char *path);
+
+void ml_refuse_damaged_matlab(ml_reader *reader, const char *cause);
+
+#endif
