@@ -50,22 +50,52 @@ static const cli_program program = {
          "recover collinear factors"},
         {0}}};
 
+static void make_bls(void)
+{
+    generate_bls(shape, noise, vectors == 1);
+}
+
+static void make_cpd(void)
+{
+    generate_cpd(shape, noise, &cpd);
+}
+
+typedef struct {
+    const char *name;
+    void (*make)(void);
+    const char *const *options; /* that no other kind takes; they end with NULL */
+} problem_kind;
+
+static const problem_kind kinds[] = {
+    {"bls", make_bls, (const char *const[]){"vectors", NULL}},
+    {"cpd", make_cpd,
+     (const char *const[]){"rank", "singular-values", "near-ones", "congruence", "symmetric",
+                           "missing", NULL}},
+    {0}};
+
+static const problem_kind *chosen_kind(void)
+{
+    cli_texts operands = cli_operands();
+    for (const problem_kind *kind = kinds; operands.count == 1 && kind->name; kind++)
+        if (strcmp(operands.values[0], kind->name) == 0)
+            return kind;
+    cli_fail(CLI_EXIT_USAGE, "one kind of problem is needed; give bls or cpd");
+}
+
+static void refuse_options_of_others(const problem_kind *chosen)
+{
+    for (const problem_kind *kind = kinds; kind->name; kind++)
+        for (const char *const *option = kind->options; kind != chosen && *option; option++)
+            if (cli_given(*option))
+                cli_fail(CLI_EXIT_USAGE, "--%s does not apply to %s; leave it out", *option,
+                         chosen->name);
+}
+
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
-    cli_texts operands = cli_operands();
-    const char *kind = operands.count == 1 ? operands.values[0] : "";
-    if (strcmp(kind, "bls") != 0 && strcmp(kind, "cpd") != 0)
-        cli_fail(CLI_EXIT_USAGE, "one kind of problem is needed; give bls or cpd");
-    /* The help of an option that belongs to one kind begins with its name. */
-    for (const cli_option *option = option_table; option->name; option++)
-        if (cli_given(option->name) && option->help[3] == ':' &&
-            strncmp(option->help, kind, 3) != 0)
-            cli_fail(CLI_EXIT_USAGE, "--%s does not apply to %s; leave it out", option->name, kind);
-
-    if (strcmp(kind, "bls") == 0)
-        generate_bls(shape, noise, vectors == 1);
-    else
-        generate_cpd(shape, noise, &cpd);
+    const problem_kind *kind = chosen_kind();
+    refuse_options_of_others(kind);
+    kind->make();
     return cli_finish();
 }
