@@ -82,3 +82,11 @@ EOF
     grep -q "^$PWD/host/" 'out/a b.npz.log'
     [[ -z $(find host -name '*.npz') ]]
 }
+
+@test "the summary shows the doubts by default" {
+    mkdir doubted
+    printf '# multilin 1\nstatus,converged\ndoubts,not-unique outliers\n# end\n' >doubted/a
+    run -0 --separate-stderr multilin-batch doubted summarized cat
+    assert_line --index 0 file,outcome,exit,status,rank,rel_error,rel_residual,fit_percent,doubts,message
+    assert_line --index 1 'a,done,0,converged,,,,,not-unique outliers,'
+}
