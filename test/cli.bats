@@ -89,3 +89,41 @@ EOF
     run bash -c 'source completion; _tensor_cat tensor-cat n -f; echo ${COMPREPLY[*]}'
     assert_output "npz npy"
 }
+
+# shellcheck disable=SC2154 # run sets stderr
+@test "an operand NAME=FILE that is not read gets a warning" {
+    tensor-gen bls --shape 30,3,2 -o problem.npz
+    seq 3 >x.txt
+    run -0 --separate-stderr bls-solve problem.npz X0=x.txt
+    assert_regex "$stderr" 'X0=x.txt is not read; did you mean x0\?'
+    run -0 --separate-stderr bls-solve problem.npz x=x.txt --keep
+    assert_regex "$stderr" 'x=x.txt is not read, and --keep only passes it on'
+    run -0 --separate-stderr tensor-cat "$ROOT/test/fixtures/0.1.0/cp.csv" extra=x.txt --full
+    assert_regex "$stderr" 'extra=x.txt is not read'
+    run -0 --separate-stderr tensor-plot x=x.txt extra=x.txt -f gnuplot
+    assert_regex "$stderr" '^tensor-plot: warning: extra=x.txt is not read[^=]*$'
+}
+
+@test "an operand NAME=FILE that is read in any way gets none" {
+    tensor-gen bls --shape 30,3,2 -o problem.npz
+    tensor-cat problem.npz --only A -o A.npy
+    seq 3 >x.txt
+    {
+        bls-solve T=A.npy b=problem.npz x0=x.txt
+        bls-solve problem.npz extra=x.txt --only x,extra
+        tensor-cat first=x.txt second=x.txt
+        tensor-cat --stack first=x.txt second=x.txt
+        tensor-cat U1=x.txt U2=x.txt weights=<(echo 2) --full
+        tensor-diff v=x.txt v_true=x.txt
+        tensor-plot v=x.txt -f gnuplot
+    } >/dev/null 2>warnings.txt
+    assert_equal "$(<warnings.txt)" ''
+}
+
+@test "rows of indices are a tensor only to a program that declares one" {
+    printf '%s\n' {1,2},{1,2},{1,2},3 >cells.csv
+    assert_number "$(cpd-sgsd -r 1 cells.csv | value rel_error)" 'v < 1e-12'
+    assert_equal "$(tensor-cat cells.csv --info | value A_shape)" 8x4
+    tensor-plot cells.csv -f gnuplot >script.gp
+    grep -q plot script.gp
+}

@@ -10,11 +10,11 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 .PHONY: test check sanitize
 
 $(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(call objects,test/unit/support/*.c) \
-		$(LIBRARY)
+		$(MATLAB_LIBRARY) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call SHOW,LD)$(LINK)
 
-$(UNIT_TESTS): PROGRAM_LIBS += -lcmocka
+$(UNIT_TESTS): PROGRAM_LIBS += -lcmocka -lmatio
 
 $(RELEASED_CLIENT): $(call objects,test/fixtures/0.1.0/client.c) $(LIBRARY)
 	@mkdir -p $(@D)

@@ -73,14 +73,16 @@ static void add(ml_saving *saving, ml_entry entry)
 {
     ml_bundle *bundle = &saving->bundle;
     if (bundle->count == saving->room) {
-        saving->room = 2 * saving->room + 1;
-        ml_entry *larger = ml_alloc(saving->work, saving->room, sizeof *larger);
-        for (size_t i = 0; larger && i < bundle->count; i++)
+        ml_entry *larger = ml_alloc(saving->work, 2 * saving->room + 1, sizeof *larger);
+        if (!larger)
+            return;
+        for (size_t i = 0; i < bundle->count; i++)
             larger[i] = bundle->entries[i];
         bundle->entries = larger;
+        saving->room = 2 * saving->room + 1;
     }
-    if (!ml_failed(saving->work))
-        ((ml_entry *)bundle->entries)[bundle->count++] = entry;
+
+    ((ml_entry *)bundle->entries)[bundle->count++] = entry;
 }
 
 void ml_save_matrix(ml_saving *saving, const char *name, const gsl_matrix *A)
