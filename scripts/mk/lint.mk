@@ -4,7 +4,7 @@
 C_FILES = $(shell find cmd lib test docs scripts -name '*.[ch]')
 SHELL_FILES = $(shell find scripts test .ci -type f \( -name '*.bats' -o -name '*.bash' \
 	-o -name '*.sh' -o -exec awk '{ exit !/^\043!.*sh$$/ }' {} \; \) -size +0 -print)
-PYTHON_FILES = $(shell find scripts test -name '*.py')
+PYTHON_FILES = $(shell find docs scripts test -name '*.py')
 LINT_ENV := $(BUILD)/lint-env
 
 .PHONY: lint lint-format lint-tidy lint-warnings lint-shell lint-python format
