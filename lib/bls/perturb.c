@@ -131,7 +131,7 @@ static double separate(analysis *a, size_t first, size_t size, double *kappa)
     gsl_matrix L_rows = ml_block(&a->factor.L, first, 0, size, a->factor.count);
     gsl_matrix pseudoinverse = ml_block(a->W, 0, first, a->factor.count, size);
     gsl_matrix *R = ml_matrix(work, size, size), *oblique = ml_matrix(work, a->factor.count, size);
-    ml_qr(work, ml_transposed(work, &L_rows), NULL, R);
+    ml_qr_append(work, R, ml_transposed(work, &L_rows));
     gsl_matrix *Rt = ml_transposed(work, R);
     if (ml_failed(work))
         return 0;

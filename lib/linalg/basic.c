@@ -59,6 +59,6 @@ void ml_require_finite(ml_work *work, const gsl_matrix *A)
 void ml_require_success(ml_work *work, lapack_int info, const char *computation)
 {
     if (info != 0)
-        ml_fail(work, ML_ERROR_INPUT, "%s did not converge; try another --seed or method",
+        ml_fail(work, ML_ERROR_INPUT, "%s did not converge; try another {--seed|seed} or method",
                 computation);
 }

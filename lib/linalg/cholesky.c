@@ -1,8 +1,11 @@
-/* Positive definite systems. Our lower triangle is LAPACK's upper one. */
+/* Positive definite systems. */
+#include <gsl/gsl_linalg.h>
 #include <math.h>
 
 #include "linalg/fortran.h"
 
+/* GSL's would call the error handler on a matrix that is not definite. Our lower triangle is
+ * LAPACK's upper one. */
 bool ml_cholesky(gsl_matrix *A)
 {
     lapack_int n = (lapack_int)A->size1, stride = (lapack_int)A->tda, info = 0;
@@ -16,15 +19,11 @@ bool ml_cholesky(gsl_matrix *A)
 
 void ml_cholesky_solve(const gsl_matrix *L, gsl_vector *x)
 {
-    gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, L, x);
-    gsl_blas_dtrsv(CblasLower, CblasTrans, CblasNonUnit, L, x);
+    gsl_linalg_cholesky_svx(L, x);
 }
 
 void ml_cholesky_invert(gsl_matrix *L)
 {
-    lapack_int n = (lapack_int)L->size1, stride = (lapack_int)L->tda, info = 0;
-    LAPACK_dpotri("U", &n, L->data, &stride, &info);
-    for (size_t i = 0; i < L->size1; i++)
-        for (size_t j = 0; j < i; j++)
-            ML_AT(L, j, i) = ML_AT(L, i, j);
+    if (gsl_linalg_cholesky_invert(L) != GSL_SUCCESS)
+        gsl_matrix_set_all(L, NAN);
 }

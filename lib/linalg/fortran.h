@@ -12,9 +12,6 @@
 /* Room for LAPACK's blocked algorithms, per row or column. */
 enum { ML_LAPACK_BLOCK = 64 };
 
-/* Fails unless A is finite: on a NaN, LAPACK may print, loop or return nonsense. */
-void ml_require_finite(ml_work *work, const gsl_matrix *A);
-
 /* Fails if LAPACK's `info` says that the named computation did. */
 void ml_require_success(ml_work *work, lapack_int info, const char *computation);
 

@@ -1,7 +1,7 @@
 /* Dense factorizations of row-major GSL matrices. Products come from <gsl/gsl_blas.h>.
  *
- * The factorizations are LAPACK's. GSL's report failure through a process-wide handler that
- * aborts by default, which a library may neither trip nor switch off behind its caller's back.
+ * They are GSL's, except where docs/linear-algebra.md gives a reason for LAPACK's. None of them
+ * calls GSL's error handler, which is process-wide and aborts by default.
  * Inputs are left unchanged unless stated, outputs are allocated by the caller, and a failure
  * (no memory, a NaN, no convergence) is recorded in the workspace. */
 #ifndef ML_LINALG_LINALG_H
@@ -59,6 +59,9 @@ double ml_dot(const gsl_vector *u, const gsl_vector *v);
 /* The Frobenius norm, safe from overflow. */
 double ml_frobenius(const gsl_matrix *A);
 
+/* Fails unless A is finite: on a NaN, a factorization may print, loop or return nonsense. */
+void ml_require_finite(ml_work *work, const gsl_matrix *A);
+
 /* The thin SVD A = U diag(s) Vt, with s falling. U and Vt may each be NULL. */
 void ml_svd(ml_work *work, const gsl_matrix *A, gsl_matrix *U, gsl_vector *s, gsl_matrix *Vt);
 
@@ -85,7 +88,7 @@ bool ml_cholesky(gsl_matrix *A);
 /* Overwrites x with the solution of L L' x = x. */
 void ml_cholesky_solve(const gsl_matrix *L, gsl_vector *x);
 
-/* Overwrites L with the whole inverse of L L'. */
+/* Overwrites L with the whole inverse of L L', or with NaN if L is singular. */
 void ml_cholesky_invert(gsl_matrix *L);
 
 /* Orthogonal Q and Z such that Q B Z is upper triangular, and Q A Z too but for a 2 x 2 block for

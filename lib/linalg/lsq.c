@@ -1,5 +1,6 @@
 #include "linalg/lsq.h"
 
+#include <gsl/gsl_linalg.h>
 #include <math.h>
 
 #include "linalg/fortran.h"
@@ -128,7 +129,7 @@ static void factor_triangle(ml_work *work, const gsl_matrix *R, const double *un
             ML_AT(selected, i, j) = ML_AT(R, i, factor->columns[j]) * unit[factor->columns[j]];
         ML_AT(selected, i, count) = ML_AT(R, i, R->size2 - 1);
     }
-    ml_qr(work, selected, NULL, triangle);
+    ml_qr_append(work, triangle, selected);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j <= i; j++)
             ML_AT(&factor->L, i, j) = ML_AT(triangle, j, i);
@@ -136,7 +137,8 @@ static void factor_triangle(ml_work *work, const gsl_matrix *R, const double *un
     }
 }
 
-/* Keeps the columns that QR with column pivoting finds independent. */
+/* Keeps the columns that QR with column pivoting finds independent. GSL's pivoting loses track of
+ * the columns' norms below the root of epsilon, far above DEPENDENT. */
 static void drop_dependent_columns(ml_work *work, ml_lsq_factor *factor)
 {
     size_t count = factor->count, kept = 0;
@@ -202,7 +204,6 @@ gsl_matrix *ml_lsq_inverse(ml_work *work, const ml_lsq_factor *factor)
     if (ml_failed(work))
         return NULL;
     gsl_matrix_tricpy(CblasLower, CblasNonUnit, inverse, &factor->L);
-    lapack_int n = (lapack_int)factor->count, stride = (lapack_int)inverse->tda, info = 0;
-    LAPACK_dtrtri("U", "N", &n, inverse->data, &stride, &info);
+    gsl_linalg_tri_invert(CblasLower, CblasNonUnit, inverse);
     return inverse;
 }
