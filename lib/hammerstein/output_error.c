@@ -165,28 +165,39 @@ static void factor(refiner *r, point *at)
     ml_lsq_factorize(r->t->work, &at->sums, &at->factor);
 }
 
-/* The step that minimizes |J p + r|^2 + damping |D p|^2, where D holds the column norms of J.
- * With w = -L'p, that is the least squares solution of [I; sqrt(damping) D inv(L')] w = [c; 0].
- * Returns the fall in the sum of squares that the linear model predicts. */
+/* Replaces w = c by the least squares solution of [I; sqrt(damping) D inv(L')] w = [c; 0]. */
+static void damp(ml_work *work, const point *at, double damping, gsl_vector *w)
+{
+    const ml_lsq_factor *f = &at->factor;
+    size_t n = f->count;
+    const gsl_matrix *W = ml_lsq_inverse(work, f);
+    gsl_matrix *top = ml_matrix(work, n + 1, n + 1), *bottom = ml_matrix(work, n, n + 1);
+    if (ml_failed(work))
+        return;
+    for (size_t i = 0; i < n; i++) {
+        double weight = sqrt(damping) * ml_lsq_norm(&at->sums, f->columns[i]);
+        ML_AT(top, i, i) = 1;
+        ML_AT(top, i, n) = w->data[i];
+        for (size_t j = i; j < n; j++)
+            ML_AT(bottom, i, j) = weight * ML_AT(W, j, i);
+    }
+    ml_qr_append(work, top, bottom);
+    gsl_matrix R = ml_block(top, 0, 0, n, n), side = ml_block(top, 0, n, n, 1);
+    gsl_matrix_get_col(w, &side, 0);
+    gsl_blas_dtrsv(CblasUpper, CblasNoTrans, CblasNonUnit, &R, w);
+}
+
+/* The step that minimizes |J p + r|^2 + damping |D p|^2, where D holds the column norms of J. It is
+ * found as w = -L'p. Returns the fall in the sum of squares that the linear model predicts. */
 static double damped_step(ml_work *work, const point *at, double damping, gsl_vector *p)
 {
     const ml_lsq_factor *f = &at->factor;
     ml_mark mark = ml_work_mark(work);
     gsl_vector *w = ml_vector_copy(work, &f->c);
-    gsl_matrix *W = damping > 0 ? ml_lsq_inverse(work, f) : NULL;
-    gsl_matrix *stack = ml_matrix(work, W ? 2 * f->count : 0, f->count);
-    gsl_matrix *sides = ml_matrix(work, W ? 2 * f->count : 0, 1);
+    if (damping > 0)
+        damp(work, at, damping, w);
     if (ml_failed(work))
         return 0;
-    for (size_t i = 0; W && i < f->count; i++) {
-        double weight = sqrt(damping) * ml_lsq_norm(&at->sums, f->columns[i]);
-        ML_AT(stack, i, i) = 1;
-        sides->data[i] = f->c.data[i];
-        for (size_t j = i; j < f->count; j++)
-            ML_AT(stack, f->count + i, j) = weight * ML_AT(W, j, i);
-    }
-    gsl_matrix solution = ml_as_matrix(w->data, f->count, 1);
-    ml_least_squares(work, stack, sides, &solution);
     ml_lsq_step(f, w, p);
     double predicted = 2 * ml_dot(&f->c, w) - ml_dot(w, w);
     ml_release(work, mark);
