@@ -64,6 +64,8 @@ static const cli_program program = {
         (const cli_item[]){
             {"x, y", "the solution"},
             {"status", "converged, max-iterations, stalled or rank-deficient"},
+            {"doubts", "none, or any of: unconfirmed (no minimum, or one that a single start of 12 "
+                       "reached), not-unique"},
             {"method, iterations", "the method, and its iterations from the start that won"},
             {"rel_residual, rel_gradient", "the norms of the residual and the gradient, over |b|"},
             {"fixed", "the component held at 1, such as y2"},

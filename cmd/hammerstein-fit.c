@@ -47,6 +47,8 @@ static const cli_program program = {
     .writes =
         (const cli_item[]){
             {"status", "converged, max-iterations, stalled or rank-deficient"},
+            {"doubts", "none, or any of: unconfirmed (no minimum), not-unique, extrapolated (the "
+                       "validation input leaves the fitted range), correlated-residuals"},
             {"fit_percent", "100 (1 - |y - model| / |y - mean y|), simulated from the input"},
             {"validation_fit_percent", "the same on the samples after --train"},
             {"samples", "how many were fitted"},

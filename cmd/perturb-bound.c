@@ -79,6 +79,8 @@ static const cli_program program = {
              "cpd: standard errors of the weights and the unit columns"},
             {"notes", "which hypotheses fail"},
             {"status", "only if the solution is in doubt"},
+            {"doubts", "none, or those of the input together with: unconfirmed (not a minimum), "
+                       "not-unique, nonlinear (the bounds do not hold)"},
             {0}},
     .examples = (const cli_item[]){
         {"hammerstein-gen --noise 0.1 | bls-solve --keep | perturb-bound", "analyse a solution"},

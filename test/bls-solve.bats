@@ -56,6 +56,7 @@ matrix_problem() {
     assert_number "$(tail -n 2 h.csv | head -n 1 | cut -d, -f2)" 'v > 1e-3'
     run -1 bls-solve problem.csv -m als --init random --max-iter 2
     assert_line status,max-iterations
+    assert_line doubts,unconfirmed
     assert_line iterations,2
 }
 
@@ -90,10 +91,14 @@ matrix_problem() {
     run -1 bls-solve < <(matrix_problem 0 0 0 0)
     assert_output --partial "b is zero"
     assert_line rel_residual,0
+    assert_line doubts,not-unique
     printf 'u\n1\n-1\n-1\n1\n1\n1\n-1\n1\n-1\n-1\n-1\n1\n1\n-1\n1\n1\n' >two.csv
     run -1 bls-solve < <(hammerstein-gen two.csv)
     assert_line status,rank-deficient
+    assert_line doubts,not-unique
     assert_output --partial "rank 4 for 7 unknowns"
+    run -1 perturb-bound < <(hammerstein-gen two.csv | bls-solve -kq --only A,b,x,y)
+    assert_line doubts,not-unique
 }
 
 @test "bad data are refused, naming the cell or the sizes" {
@@ -140,11 +145,14 @@ matrix_problem() {
 @test "perturb-bound says which hypothesis fails" {
     run -0 perturb-bound < <(hammerstein-gen --range 2,4 --noise 0.1)
     assert_output --partial "eta is not below 1"
+    assert_line doubts,none
     assert_regex "$(value dx_bound <<<"$output")" '^[Nn]a[Nn]$'
-    run -0 perturb-bound < <(hammerstein-gen | bls-solve --init random --max-iter 0 -kq)
+    run -0 perturb-bound < <(hammerstein-gen | bls-solve --init random --max-iter 0 -q --only A,b,x,y)
     assert_output --partial "not a stationary point"
+    assert_line doubts,unconfirmed
     run -0 perturb-bound < <(matrix_problem 2 0 0 1 && printf '# x: 2\n0\n1\n# y: 2\n0\n1\n')
     assert_output --partial "not positive definite"
+    assert_line doubts,unconfirmed
     assert_near "$(value lambda_min <<<"$output")" -1 1e-14
 }
 
@@ -154,4 +162,50 @@ matrix_problem() {
     perturb-bound problem.csv db=db.csv --constraint y1 >change.csv
     assert_near "$(entry dx 2 <change.csv)" 2e-3 1e-15
     assert_near "$(entry dy 2 <change.csv)" 0 1e-15
+}
+
+@test "a sound solution and its analysis have no doubts" {
+    hammerstein-gen --noise 0.1 | bls-solve --strict -k >fit.csv
+    assert_equal "$(value doubts fit.csv)" none
+    assert_equal "$(perturb-bound fit.csv --strict --eps-b 1e-3 --verify 5 | value doubts)" none
+}
+
+@test "as many equations as unknowns are not enough, and --strict says so" {
+    tensor-gen bls --shape 6,4,3 -o problem.csv
+    tensor-cat problem.csv --only y_true -o y0.npy
+    run -0 bls-solve problem.csv y0=y0.npy
+    assert_line doubts,not-unique
+    run -1 bls-solve problem.csv y0=y0.npy --strict
+    assert_line status,converged
+}
+
+@test "a minimum that one start of twelve reached is unconfirmed" {
+    # Pure noise has a great many minima, so few problems see their best one twice.
+    lonely=0
+    for seed in 1 2 3 4 5; do
+        tensor-gen bls --shape 90,30,30 --noise 100 --seed "$seed" | bls-solve -q >fit.csv
+        expected=none
+        if (($(value starts_at_best fit.csv) == 1)); then expected=unconfirmed lonely=$((lonely + 1)); fi
+        assert_equal "$(value doubts fit.csv)" "$expected"
+    done
+    ((lonely > 0))
+}
+
+@test "a change beyond its first-order bound is the doubt nonlinear" {
+    # x y' is diag(1, 0). With y1 held, y2 is a quotient that such a change in b can make huge.
+    matrix_problem 1 0 0 0 >problem.csv
+    run -0 perturb-bound problem.csv --constraint y1 --eps-b 2 --verify 50
+    assert_line doubts,nonlinear
+    assert_number "$(value dy_observed <<<"$output")" "v > $(value dy_bound <<<"$output")"
+}
+
+@test "perturb-bound passes on the status and the doubts of its input" {
+    hammerstein-gen --noise 0.1 | bls-solve -k >fit.csv
+    run -0 perturb-bound --keep <(sed 's/^doubts,none/doubts,not-unique outliers/' fit.csv)
+    assert_line "doubts,not-unique outliers"
+    run -1 perturb-bound --strict <(sed 's/^doubts,none/doubts,unheard-of/' fit.csv)
+    assert_line doubts,unconfirmed
+    run -0 perturb-bound --keep <(sed '/^doubts/d; s/^status,converged/status,stalled/' fit.csv)
+    assert_line status,stalled
+    assert_line doubts,unconfirmed
 }

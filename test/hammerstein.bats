@@ -99,6 +99,7 @@ assert_fits() {
     system 300 0.01 'y += 0.02 * y + u[k-1]; if (k < 0) y = 0' >record.csv
     run -1 hammerstein-fit record.csv --poles 1 --degree 1 --lags 1 --delay 1 -o model.csv
     assert_output --partial "unit circle"
+    assert_regex "$(value doubts model.csv)" ^unconfirmed
     assert_number "$(part denominator1 model.csv | cut -d' ' -f2)" 'v > -1'
 }
 
@@ -144,6 +145,7 @@ assert_fits() {
     hammerstein-fit record.csv --train 400 --only "$kept" >first.csv
     hammerstein-fit changed.csv --train 400 --only "$kept" 2>warnings | cmp - first.csv
     grep -q "outside the fitted range" warnings
+    assert_equal "$(hammerstein-fit changed.csv --train 400 -q | value doubts)" extrapolated
 }
 
 @test "the units of the record do not matter" {
@@ -158,19 +160,32 @@ assert_fits() {
 
 @test "correlated residuals get a warning, and white ones do not" {
     system 500 0.1 'y = u[k-1]' >white.csv
-    run -0 --separate-stderr hammerstein-fit white.csv
+    run -0 --separate-stderr hammerstein-fit white.csv --strict
+    assert_line doubts,none
     assert_equal "${stderr-}" ""
     system 500 0 'drift = 0.9 * drift + 0.1 * v[k]; y = u[k-1] + drift' >drifting.csv
     run -0 hammerstein-fit drifting.csv
     assert_output --partial "bands are too narrow"
+    assert_line doubts,correlated-residuals
+    run -1 hammerstein-fit drifting.csv --strict
+    assert_line status,converged
 }
 
 @test "an input with two levels cannot carry a cubic" {
     system 200 0.1 'u[k] = u[k] > 0 ? 1 : -1; y = u[k-1]' >record.csv
     run -1 hammerstein-fit record.csv --degree 3
     assert_line status,rank-deficient
+    assert_line doubts,not-unique
     assert_output --partial "two levels"
+    assert_output --partial "use --degree 1,"
     assert_equal "$(hammerstein-fit record.csv | value degree)" 1
+}
+
+@test "an input that repeats another is not unique" {
+    system 200 0.1 'v[k] = u[k]; y = u[k-1]' >record.csv
+    run -1 hammerstein-fit record.csv -u u,v --degree 1 --lags 1 --delay 1
+    assert_line status,rank-deficient
+    assert_line doubts,not-unique
 }
 
 @test "bad records are refused by cause" {

@@ -16,8 +16,11 @@ int perturb_bls(const perturb_settings *settings);
 int perturb_sgsd(const perturb_settings *settings);
 int perturb_cpd(const perturb_settings *settings);
 
-/* Collects a note; perturb_finish() writes them, and then the whole result. */
+/* Collects a note, which must last until perturb_finish(). */
 void perturb_note(const char *note);
-int perturb_finish(void);
+
+/* Writes the notes, `status` unless it is ML_CONVERGED, `doubts` together with those of the input,
+ * and then the whole result. */
+int perturb_finish(ml_stop stop, ml_doubts doubts);
 
 #endif

@@ -68,7 +68,8 @@ static void put_analysis(const ml_bls_perturb_result *result, const ml_bls_pertu
         cli_put_vector("dy", result->dy);
         cli_put_vector("dr", result->dr);
     }
-    cli_put_texts("notes", result->notes, result->note_count);
+    for (size_t i = 0; i < result->note_count; i++)
+        perturb_note(result->notes[i]);
 }
 
 int perturb_bls(const perturb_settings *settings)
@@ -106,9 +107,7 @@ int perturb_bls(const perturb_settings *settings)
     cli_put_vector("y", y);
     put_analysis(&result, &options);
     ml_stop stop = result.full_rank ? solved.stop : ML_RANK_DEFICIENT;
-    if (stop != ML_CONVERGED)
-        cli_put_status(stop, stop == ML_RANK_DEFICIENT ? ML_DOUBT_NOT_UNIQUE : 0);
-    int status = cli_finish();
+    int status = perturb_finish(stop, solved.doubts | result.doubts);
     ml_free(result.memory);
     return status;
 }

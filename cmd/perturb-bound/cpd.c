@@ -20,7 +20,6 @@ static void put_notes(const ml_cp_uncertainty *u)
     if (isnan(u->kappa)) {
         perturb_note("the decomposition is not unique to working precision, so no bound exists; "
                      "lower the rank");
-        cli_put_status(ML_RANK_DEFICIENT, ML_DOUBT_NOT_UNIQUE);
     } else if (isnan(u->sigma)) {
         perturb_note(
             "the model has as many parameters as there are cells, so the noise is unknown");
@@ -52,5 +51,6 @@ int perturb_cpd(const perturb_settings *settings)
     ml_cp_model errors = ml_kruskal_view(u.stderrs, u.weights_stderr);
     cli_put_model(&errors, "_stderr");
     put_notes(&u);
-    return perturb_finish();
+    return isnan(u.kappa) ? perturb_finish(ML_RANK_DEFICIENT, ML_DOUBT_NOT_UNIQUE)
+                          : perturb_finish(ML_CONVERGED, 0);
 }

@@ -65,8 +65,9 @@ static gsl_matrix *linearize(analysis *a, ml_bls_solver *s)
     ml_bls_require_nonzero(s, s->fixed);
     a->at.fixed = a->result->fixed = ml_bls_component_at(s, s->fixed);
     if (gsl_blas_dnrm2(&s->point->factor.c) > 1e-6 * s->problem->b_norm) {
-        ml_warn(a->work, "x and y are not a stationary point, which the theory assumes; solve to "
-                         "full accuracy first");
+        ml_raise_doubt(a->work, ML_DOUBT_UNCONFIRMED,
+                       "x and y are not a stationary point, which the theory assumes; solve to "
+                       "full accuracy first");
         note(a, "the given solution is not stationary");
     }
     gsl_matrix *K = ml_bls_curvature(s);
@@ -115,7 +116,9 @@ static void spectra(analysis *a, const gsl_matrix *K)
     gsl_blas_dtrmm(CblasRight, CblasLower, CblasTrans, CblasNonUnit, 1, root, H);
     ml_symmetric_eigen(work, H, curvatures, NULL);
     out->lambda_min = curvatures->data[0];
-    ml_warn(work, "the Hessian is not positive definite, so x and y are not a minimum");
+    ml_raise_doubt(work, ML_DOUBT_UNCONFIRMED,
+                   "the Hessian is not positive definite, so x and y are not a minimum; solve "
+                   "again, with them as the start");
     note(a, "the Hessian is not positive definite: no bound holds");
 }
 
@@ -256,6 +259,25 @@ static gsl_vector *perturbations(analysis *a, const ml_bls_perturb_options *o,
     return c;
 }
 
+static void verify(analysis *a, size_t trials)
+{
+    ml_bls_perturb_result *out = a->result;
+    ml_bls_changes seen = ml_bls_verify(a->work, &a->at, out->eps_A, out->eps_b, trials);
+    out->observed = seen;
+    bool exceeded = seen.dr > out->bound.dr || seen.dz > out->bound.dz || seen.dx > out->bound.dx ||
+                    seen.dy > out->bound.dy || seen.dr > out->dr_small_residual ||
+                    seen.dz > out->dz_small_residual;
+    if (!exceeded)
+        return;
+    note(a, "a change exceeds its bound: terms of second order or rounding errors matter here");
+    double size =
+        gsl_blas_dnrm2(a->at.b) + a->A_norm * gsl_blas_dnrm2(a->at.x) * gsl_blas_dnrm2(a->at.y);
+    if (out->eps_b + a->dA_xy > 1e3 * DBL_EPSILON * size)
+        ml_raise_doubt(a->work, ML_DOUBT_NONLINEAR,
+                       "a change exceeds its first-order bound; go by the observed changes, or try "
+                       "another {--constraint|fixed component}");
+}
+
 static void analyse(analysis *a, const ml_bls_problem *problem, const ml_bls_perturb_options *o)
 {
     ml_work *work = a->work;
@@ -276,7 +298,9 @@ static void analyse(analysis *a, const ml_bls_problem *problem, const ml_bls_per
         out->sigma_min = 0;
         gsl_vector_set_all(out->x_stderr, NAN);
         gsl_vector_set_all(out->y_stderr, NAN);
-        ml_warn(work, "the Jacobian is rank deficient, so the data do not determine x and y");
+        ml_raise_doubt(work, ML_DOUBT_NOT_UNIQUE,
+                       "the Jacobian is rank deficient, so the data do not determine x and y; look "
+                       "for slices of A that are zero or depend on the others");
         note(a, "the Jacobian is rank deficient: no bound holds");
         return;
     }
@@ -287,14 +311,8 @@ static void analyse(analysis *a, const ml_bls_problem *problem, const ml_bls_per
     standard_errors(a);
     if (c && a->F)
         first_order(a, o->dA ? &dA : NULL, c);
-    if (o->verify == 0 || !a->F)
-        return;
-    ml_bls_changes seen = ml_bls_verify(work, &a->at, out->eps_A, out->eps_b, o->verify);
-    out->observed = seen;
-    if (seen.dr > out->bound.dr || seen.dz > out->bound.dz || seen.dx > out->bound.dx ||
-        seen.dy > out->bound.dy || seen.dr > out->dr_small_residual ||
-        seen.dz > out->dz_small_residual)
-        note(a, "a change exceeds its bound: terms of second order or rounding errors matter here");
+    if (o->verify > 0 && a->F)
+        verify(a, o->verify);
 }
 
 static void check_input(ml_work *work, const ml_tensor *A, const gsl_vector *x, const gsl_vector *y,
@@ -359,5 +377,6 @@ ml_status ml_bls_perturb(ml_context *context, const ml_tensor *A, const gsl_vect
         .at = {stored, b, ml_vector_copy(&work, x), ml_vector_copy(&work, y), options->fixed},
         .result = result};
     analyse(&a, &problem, options);
+    result->doubts = work.doubts;
     return ml_work_close(&work, &result->memory);
 }

@@ -61,8 +61,10 @@ static void report_zero(const ml_bls_solver *s, ml_bls_result *result)
     if (result->history)
         ML_AT(result->history, 0, 2) = result->rel_residual;
     if (!s->silent)
-        ml_warn(s->work, "%s, so the best fit is x y' = 0, which leaves one of x and y arbitrary",
-                s->problem->b_norm > 0 ? "A is zero, or orthogonal to b" : "b is zero");
+        ml_raise_doubt(s->work, ML_DOUBT_NOT_UNIQUE,
+                       "%s, so the best fit is x y' = 0, which leaves one of x and y arbitrary; "
+                       "check the data",
+                       s->problem->b_norm > 0 ? "A is zero, or orthogonal to b" : "b is zero");
 }
 
 /* No test proves a minimum global, but a false one gives itself away: it leaves much of b
@@ -131,30 +133,49 @@ static void try_starts(ml_bls_solver *s, ml_bls_result *result)
     }
 }
 
-static void explain(const ml_bls_solver *s, const ml_bls_result *result)
+static void judge_uniqueness(const ml_bls_solver *s, const ml_bls_result *result)
 {
     size_t unknowns = s->m + s->n - 1;
     if (result->stop == ML_RANK_DEFICIENT)
-        ml_warn(s->work,
-                "the Jacobian has rank %zu for %zu unknowns, so other x and y fit equally well; "
-                "look for slices of A that are zero or depend on the others",
-                s->point->factor.count, unknowns);
-    else if (result->stop != ML_CONVERGED)
-        ml_warn(s->work, "no minimum was reached in %zu iterations; try %s", result->iterations,
-                s->options->constraint.vector       ? "--constraint auto"
-                : s->options->method != ML_BLS_VPXN ? "the default method"
-                                                    : "a larger --max-iter or more --starts");
+        ml_raise_doubt(
+            s->work, ML_DOUBT_NOT_UNIQUE,
+            "the Jacobian has rank %zu for %zu unknowns, so other x and y fit equally well; "
+            "look for slices of A that are zero or depend on the others",
+            s->point->factor.count, unknowns);
+    else if (s->m > 1 && s->n > 1 && s->problem->equations - unknowns <= unknowns / 20)
+        ml_raise_doubt(
+            s->work, ML_DOUBT_NOT_UNIQUE,
+            "%zu equations are barely enough for %zu unknowns, so quite different x and y may "
+            "fit as well; add equations",
+            s->problem->equations, unknowns);
+}
+
+static void report_no_minimum(const ml_bls_solver *s, size_t iterations)
+{
+    char advice[128];
+    if (s->options->constraint.vector)
+        ml_format_text(s->work, advice, sizeof advice,
+                       "{--constraint auto|the default constraint}");
+    else if (s->options->method != ml_bls_defaults().method)
+        ml_format_text(s->work, advice, sizeof advice, "the default method");
+    else
+        ml_format_text(s->work, advice, sizeof advice,
+                       "a larger {--max-iter|max_iterations} or more {--starts|starts}");
+    ml_raise_doubt(s->work, ML_DOUBT_UNCONFIRMED,
+                   "no minimum was reached in %zu iterations; try %s", iterations, advice);
+}
+
+static void judge_search(const ml_bls_solver *s, const ml_bls_result *result)
+{
+    if (result->stop != ML_CONVERGED && result->stop != ML_RANK_DEFICIENT)
+        report_no_minimum(s, result->iterations);
     else if (s->options->starts == ML_BLS_AUTO && result->starts == MOST_STARTS &&
              result->starts_at_best == 1 && s->point->residual > EXACT * s->point->rounding)
-        ml_warn(s->work,
-                "only one of %d starts reached this minimum, so there may be a better one; try "
-                "more --starts",
-                MOST_STARTS);
-    else if (s->m > 1 && s->n > 1 && s->problem->equations - unknowns <= unknowns / 20)
-        ml_warn(s->work,
-                "%zu equations are barely enough for %zu unknowns, so quite different x and y may "
-                "fit as well; add equations",
-                s->problem->equations, unknowns);
+        ml_raise_doubt(
+            s->work, ML_DOUBT_UNCONFIRMED,
+            "only one of %d starts reached this minimum, so there may be a better one; try "
+            "more {--starts|starts}",
+            MOST_STARTS);
 }
 
 static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, const gsl_vector *b,
@@ -195,8 +216,10 @@ static void solve(ml_work *work, const ml_bilinear *A, const ml_tensor *stored, 
     if (!isnormal(size))
         ml_fail(work, ML_ERROR_INPUT,
                 "the solution is outside the range of double precision; rescale A or b");
-    if (!s.silent)
-        explain(&s, result);
+    if (s.silent)
+        return;
+    judge_uniqueness(&s, result);
+    judge_search(&s, result);
 }
 
 void ml_bls_solve_operator(ml_work *work, const ml_bilinear *A, const gsl_vector *b,
@@ -216,5 +239,6 @@ ml_status ml_bls_solve(ml_context *context, const ml_tensor *A, const gsl_vector
     result->y = ml_vector_copy(&work, result->y);
     result->history = ml_matrix_copy(&work, result->history);
     ml_keep(&work, mark);
+    result->doubts = work.doubts;
     return ml_work_close(&work, &result->memory);
 }

@@ -62,7 +62,7 @@ static void solve_part(const task *k, size_t samples, bool continued)
     if (too_short)
         ml_fail(work, ML_ERROR_INPUT,
                 "the record is too short: %zu outputs are left to fit %zu basis functions and %zu "
-                "lags; state a small model with --lags and --delay",
+                "lags; state a small model with {--lags and --delay|the options lags and delay}",
                 problem.observed, problem.A.m, problem.A.n);
     if (ml_failed(work))
         return;

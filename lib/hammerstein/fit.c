@@ -31,7 +31,8 @@ static void check_options(ml_work *work, const ml_hammerstein_options *o, size_t
                 ML_MOST_COEFFICIENTS, MOST_LAGS, ML_MOST_POLES);
     if (o->train > samples)
         ml_fail(work, ML_ERROR_INPUT,
-                "%zu samples are to be fitted, but the record has only %zu; lower --train",
+                "%zu samples are to be fitted, but the record has only %zu; lower {--train|the "
+                "option train}",
                 o->train, samples);
 }
 
@@ -97,14 +98,18 @@ static bool too_few_levels(const ml_training *t)
         size_t levels = t->levels[p].count, supported = ml_supported_order(t, p);
         if (order <= supported && (basis != ML_CUBIC_SPLINE || levels >= 4))
             continue;
-        char count[24];
+        char count[24], advice[64];
         snprintf(count, sizeof count, "%zu", levels);
-        ml_warn(t->work,
-                "input %zu has only %s levels, too few to determine this nonlinearity; use %s %zu, "
-                "or record an input with more levels",
-                p + 1, levels <= 5 ? words[levels - 2] : count,
-                ml_is_spline(basis) ? "a linear spline with --knots" : "--degree",
-                ml_is_spline(basis) ? levels : supported);
+        if (ml_is_spline(basis))
+            ml_format_text(t->work, advice, sizeof advice,
+                           "a linear spline with {--knots|knots =} %zu", levels);
+        else
+            ml_format_text(t->work, advice, sizeof advice, "{--degree|degree} %zu", supported);
+        ml_raise_doubt(
+            t->work, ML_DOUBT_NOT_UNIQUE,
+            "input %zu has only %s levels, too few to determine this nonlinearity; use %s, "
+            "or record an input with more levels",
+            p + 1, levels <= 5 ? words[levels - 2] : count, advice);
         found = true;
     }
     return found;
@@ -113,14 +118,16 @@ static bool too_few_levels(const ml_training *t)
 static void explain_stop(const ml_training *t, ml_stop stop)
 {
     if (stop == ML_RANK_DEFICIENT)
-        ml_warn(t->work,
-                "the record does not determine all the parameters; lower the orders, leave out "
-                "an input that repeats another, or record an input that varies more");
+        ml_raise_doubt(
+            t->work, ML_DOUBT_NOT_UNIQUE,
+            "the record does not determine all the parameters; lower the orders, leave out "
+            "an input that repeats another, or record an input that varies more");
+    else if (stop != ML_CONVERGED && t->options->poles)
+        ml_raise_doubt(t->work, ML_DOUBT_UNCONFIRMED,
+                       "the fit did not converge, as happens when a pole presses against the unit "
+                       "circle or cancels a zero; remove any drift, or try fewer {--poles|poles}");
     else if (stop != ML_CONVERGED)
-        ml_warn(t->work, "the fit did not converge%s",
-                t->options->poles ? ", as happens when a pole presses against the unit circle or "
-                                    "cancels a zero; remove any drift, or try fewer --poles"
-                                  : "; try lower orders");
+        ml_raise_doubt(t->work, ML_DOUBT_UNCONFIRMED, "the fit did not converge; try lower orders");
 }
 
 static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y, double scale,
@@ -135,7 +142,8 @@ static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y
     result->fit_percent = ml_fit_percent(y, y_model, first, fitted.size);
     result->validation_fit_percent = ml_fit_percent(y, y_model, fitted.size, y->size);
     if (t->options->train && isnan(result->validation_fit_percent))
-        ml_warn(work, "no outputs that vary are left to validate on; lower --train");
+        ml_warn(work,
+                "no outputs that vary are left to validate on; lower {--train|the option train}");
     ml_warn_of_extrapolation(work, &result->model, u, fitted.size);
 
     gsl_vector r = ml_segment(y_model, first, fitted.size - first);
@@ -143,10 +151,11 @@ static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y
         r.data[k] = isnan(t->y[first + k]) ? 0 : t->y[first + k] - scale * r.data[k];
     result->residual_correlation = ml_autocorrelation(&r, 1);
     if (result->fit_percent < 100 - 1e-6 && !ml_is_white(&r, result->samples))
-        ml_warn(work,
-                "the residuals are correlated (%.2f between neighbours), so the standard errors "
-                "and bands are too narrow; judge the model by its fit on other data",
-                result->residual_correlation);
+        ml_raise_doubt(
+            work, ML_DOUBT_CORRELATED_RESIDUALS,
+            "the residuals are correlated (%.2f between neighbours), so the standard errors "
+            "and bands are too narrow; judge the model by its fit on other data",
+            result->residual_correlation);
 }
 
 /* Back to the units of the output, which only the offset and the nonlinearities carry. */
@@ -199,5 +208,6 @@ ml_status ml_hammerstein_fit(ml_context *context, const gsl_matrix *u, const gsl
         unscale(result, scale);
         judge(&t, u, y, scale, result);
     }
+    result->doubts = work.doubts;
     return ml_work_close(&work, &result->memory);
 }

@@ -35,7 +35,8 @@ ml_fir_equations ml_write_out_fir(ml_work *work, const ml_hammerstein_branch *br
         return out;
     ml_basis_values(branch, u, Phi);
     if (!isfinite(ml_frobenius(Phi)))
-        ml_fail(work, ML_ERROR_INPUT, "the powers of the input overflow; use --basis legendre");
+        ml_fail(work, ML_ERROR_INPUT,
+                "the powers of the input overflow; use {--basis legendre|the basis ML_LEGENDRE}");
     for (size_t k = ml_reach(branch), row = 0; k < u->size; k++) {
         if (isnan(gsl_vector_get(y, k)))
             continue;

@@ -170,11 +170,12 @@ void ml_warn_of_extrapolation(ml_work *work, const ml_hammerstein_model *model, 
                 farthest = beyond, where = k;
         }
         if (farthest > margin)
-            ml_warn(work,
-                    "input %zu is outside the fitted range %g to %g at %zu sample%s, farthest at "
-                    "sample %zu (%g); the model extrapolates there, so do not trust it",
-                    p + 1, branch->low, branch->high, count, count == 1 ? "" : "s", where + 1,
-                    ML_AT(u, where, p));
+            ml_raise_doubt(
+                work, ML_DOUBT_EXTRAPOLATED,
+                "input %zu is outside the fitted range %g to %g at %zu sample%s, farthest at "
+                "sample %zu (%g); the model extrapolates there, so do not trust it",
+                p + 1, branch->low, branch->high, count, count == 1 ? "" : "s", where + 1,
+                ML_AT(u, where, p));
     }
 }
 

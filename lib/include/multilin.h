@@ -10,5 +10,6 @@
 #include <multilin/model.h>
 #include <multilin/read.h>
 #include <multilin/saved.h>
+#include <multilin/sgsd.h>
 
 #endif

@@ -15,7 +15,8 @@ static void require_orthogonal(ml_work *work, const char *name, const gsl_matrix
     ml_multiply_tn(Q, Q, defect);
     gsl_matrix_add_diagonal(defect, -1);
     if (!(ml_frobenius(defect) < 1e-6))
-        ml_fail(work, ML_ERROR_INPUT, "%s is not orthogonal; take it from cpd-sgsd --schur", name);
+        ml_fail(work, ML_ERROR_INPUT,
+                "%s is not orthogonal; take it from {cpd-sgsd --schur|the Schur form of V}", name);
 }
 
 ml_schur ml_schur_of(ml_work *work, const ml_tensor *V, const gsl_matrix *Q, const gsl_matrix *Z)

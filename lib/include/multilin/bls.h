@@ -106,6 +106,7 @@ typedef struct {
     const char **notes;
     size_t note_count;
     ml_memory *memory;
+    ml_doubts doubts;
 } ml_bls_perturb_result;
 
 /* How far the solution (x, y) moves when A and b do, to first order (section 4). */
