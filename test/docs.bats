@@ -82,3 +82,8 @@ run_page() {
     nm --defined-only --extern-only "$BUILD"/libmultilin*.a >defined.txt
     run -1 grep -Ev '^$|:$| ml_|gomp_critical_user_ml_|__odr_asan\.ml_|\.resolver$|\.ifunc$' defined.txt
 }
+
+@test "the library's messages name options and programs only for a command line" {
+    run -0 "$PYTHON" "$ROOT/test/library_messages.py" "$ROOT"
+    assert_output ''
+}
