@@ -1,6 +1,7 @@
 /* bls-solve: bilinear least squares. */
 #include <string.h>
 
+#include "bls/methods.h"
 #include "cli/cli.h"
 #include "cli/component.h"
 #include "linalg/linalg.h"
@@ -10,20 +11,16 @@ static const char *constraint = "auto", *normalize = "constraint";
 static int newton_switch;
 static bool history, operations;
 
-static const char *const method_names[] = {"vpxn", "vpx", "vpy", "gn", "dgn", "newton", "als"};
-
-static const cli_option option_table[] = {
-    {"method", 'm', CLI_CHOICE, &options.method, "vpxn|vpx|vpy|gn|dgn|newton|als",
-     .help = "variable projection followed by Newton (default); variable projection that iterates "
-             "on, or eliminates, the constrained vector; Gauss-Newton, plain or damped; "
-             "safeguarded Newton; alternating least squares"},
+/* The first two take their words and help from the library's tables. */
+enum { METHOD, INIT };
+static cli_option option_table[] = {
+    [METHOD] = {"method", 'm', CLI_CHOICE, .target = &options.method},
+    [INIT] = {"init", 0, CLI_CHOICE, .target = &options.init},
     {"constraint", 0, CLI_TEXT, &constraint, "auto|xI|yJ",
      .help = "the component held at 1 while iterating (default auto: the best conditioned choice)"},
     {"normalize", 0, CLI_TEXT, &normalize, "constraint|unit|xI|yJ",
      .help = "the scale of the result: the constrained component is 1 (default), or y has norm 1 "
              "and its largest entry positive, or the named component is 1"},
-    {"init", 0, CLI_CHOICE, &options.init, "auto|spectral|two-stage|random|uniform",
-     .help = "the start (default auto); random is N(0,1) and uniform is U(0,1)"},
     {"als-steps", 0, CLI_COUNT_OR_AUTO, &options.als_steps, "N|auto",
      "alternating steps that improve the start (default auto: one, or regularized Gauss-Newton "
      "steps where l < mn; none from a given start)",
@@ -82,6 +79,21 @@ static const cli_program program = {
          "watch Gauss-Newton converge"},
         {0}}};
 
+static void add_choice(cli_option *option, const char *name, const char *help)
+{
+    option->value = option->value ? cli_format("%s|%s", option->value, name) : name;
+    option->help = option->help ? cli_format("%s; %s: %s", option->help, name, help)
+                                : cli_format("%s: %s", name, help);
+}
+
+static void list_choices(void)
+{
+    for (size_t i = 0; ml_bls_method_at(i); i++)
+        add_choice(&option_table[METHOD], ml_bls_method_at(i)->name, ml_bls_method_at(i)->help);
+    for (size_t i = 0; ml_bls_init_at(i); i++)
+        add_choice(&option_table[INIT], ml_bls_init_at(i)->name, ml_bls_init_at(i)->help);
+}
+
 static void parse_scale(void)
 {
     options.constraint = cli_constraint(constraint);
@@ -97,6 +109,7 @@ static void parse_scale(void)
 int main(int argc, char **argv)
 {
     options = ml_bls_defaults();
+    list_choices();
     cli_start(&program, argc, argv);
     parse_scale();
     options.switch_on_settled = newton_switch == 1;
@@ -113,7 +126,7 @@ int main(int argc, char **argv)
     cli_put_vector("x", result.x);
     cli_put_vector("y", result.y);
     cli_put_status(result.stop, result.doubts);
-    cli_put_text("method", method_names[options.method]);
+    cli_put_text("method", ml_bls_method_at(options.method)->name);
     cli_put_count("iterations", result.iterations);
     cli_put_number("rel_residual", result.rel_residual);
     cli_put_number("rel_gradient", result.rel_gradient);

@@ -7,9 +7,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
-
-enum { MOST_STEPS = 25 };
-static const double RIDGE = 0.3, FADED = 1e-4;
+#include "bls/tuning.h"
 
 gsl_matrix ml_bls_gram(ml_bls_solver *s)
 {
@@ -76,7 +74,8 @@ void ml_bls_anneal(ml_bls_solver *s, gsl_matrix G, bool by_blocks)
         ml_cholesky_solve(&G, p);
         gsl_vector_sub(z, p);
         ml_progress(s->work, "start", step, sqrt(rr / bb));
-        if (ml_dot(p, g) < 0.25 * rr || lambda < FADED || step == MOST_STEPS)
+        if (ml_dot(p, g) < RIDGE_LEAST_GAIN * rr || lambda < RIDGE_FADED ||
+            step == MOST_RIDGE_STEPS)
             break;
         G = ml_bls_gram(s);
     }

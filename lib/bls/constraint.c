@@ -6,10 +6,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
-
-/* A block's condition says nothing of how near to zero a component is, so only the components
- * with at least this share are candidates. */
-static const double CANDIDATE = 0.5;
+#include "bls/tuning.h"
 
 size_t ml_bls_place(const ml_bls_solver *s, ml_bls_component component)
 {
@@ -50,7 +47,7 @@ double ml_bls_share(const ml_bls_solver *s, size_t place)
 
 void ml_bls_require_nonzero(const ml_bls_solver *s, size_t place)
 {
-    if (ml_failed(s->work) || ml_bls_share(s, place) > 1e-11)
+    if (ml_failed(s->work) || ml_bls_share(s, place) > ZERO_SHARE)
         return;
     ml_bls_component zero = ml_bls_component_at(s, place);
     ml_bls_component other = ml_bls_component_at(s, largest_term(s, ml_bls_block_of(s, place)));
@@ -95,7 +92,8 @@ static choice best_in_block(ml_bls_solver *s, ml_bls_blocks block)
     gsl_matrix *W = inverse_gram(s->work, factor);
     if (ml_failed(s->work))
         return best;
-    double trace = trace_of_gram(s, block), trace_W = 0, least = CANDIDATE * term(s, best.place);
+    double trace = trace_of_gram(s, block), trace_W = 0,
+           least = CANDIDATE_SHARE * term(s, best.place);
     for (size_t i = 0; i < size; i++)
         trace_W += ML_AT(W, i, i);
     for (size_t i = 0; i < size; i++) {
@@ -158,7 +156,7 @@ void ml_bls_constrain_whole(ml_bls_solver *s)
         double v = j < s->m ? z[j] : -z[j];
         double condition = (2 - ml_lsq_dot(sums, j, j) / (j < s->m ? dx : dy)) *
                            (trace_W - 2 * ml_dot(&w, dv) / v + ML_AT(W, i, i) * vdv / (v * v));
-        if (condition > 0 && condition < best.condition && ml_bls_share(s, j) >= CANDIDATE)
+        if (condition > 0 && condition < best.condition && ml_bls_share(s, j) >= CANDIDATE_SHARE)
             best = (choice){j, condition};
     }
     ml_release(s->work, mark);

@@ -1,31 +1,8 @@
 /* The iteration that all the methods share: the constraint, the stopping test and the history. */
 #include <math.h>
 
-#include "bls/solver.h"
-
-enum {
-    RECHECK_ITERATION = 5, /* section 4.3 */
-    PATIENCE = 30          /* iterations, of the default method with a constraint named for it */
-};
-
-/* A constraint is given up when its share falls this low, since it is about to pass through zero,
- * which takes the other components through infinity. The methods of the paper, which are there to
- * be studied, keep one that the user named for as long as they can. */
-static const double FADED = 0.1, VANISHED = 1e-6;
-
-static const struct {
-    void (*step)(ml_bls_solver *);
-    void (*constrain)(ml_bls_solver *);
-    bool second_order;
-} methods[] = {
-    [ML_BLS_VPXN] = {ml_bls_vpxn_step, ml_bls_constrain_by_block, true},
-    [ML_BLS_VPX] = {ml_bls_vpx_step, ml_bls_constrain_by_block, false},
-    [ML_BLS_VPY] = {ml_bls_vpy_step, ml_bls_constrain_by_block, false},
-    [ML_BLS_GN] = {ml_bls_gauss_newton_step, ml_bls_constrain_whole, false},
-    [ML_BLS_DGN] = {ml_bls_damped_step, ml_bls_constrain_whole, false},
-    [ML_BLS_NEWTON] = {ml_bls_newton_step, ml_bls_constrain_by_block, true},
-    [ML_BLS_ALS] = {ml_bls_als_step, ml_bls_constrain_by_block, false},
-};
+#include "bls/methods.h"
+#include "bls/tuning.h"
 
 void ml_bls_report(const ml_bls_solver *s, size_t place, double value, gsl_vector *x, gsl_vector *y)
 {
@@ -74,20 +51,20 @@ static void review_constraint(ml_bls_solver *s, size_t named, double *least)
 {
     if (s->iteration == 0 && named != ML_BLS_NONE) {
         double share = ml_bls_share(s, named);
-        *least = fmax(VANISHED, s->options->method == ML_BLS_VPXN ? FADED * share : 0);
+        *least = fmax(VANISHED_SHARE, ml_bls_method_of(s)->free_hand ? FADED_SHARE * share : 0);
         if (share > *least) {
             s->fixed = named;
             ml_bls_refactor(s, s->point);
         }
     }
     bool kept = named != ML_BLS_NONE && s->fixed == named;
-    bool impatient = kept && s->iteration == PATIENCE && s->options->method == ML_BLS_VPXN;
+    bool impatient = kept && s->iteration == PATIENCE && ml_bls_method_of(s)->free_hand;
     if (kept && !impatient && ml_bls_share(s, named) > *least)
         return;
     if (kept || s->iteration == 0 ||
         (s->iteration == RECHECK_ITERATION && !ml_bls_hessian_has_settled(s)) ||
-        ml_bls_share(s, s->fixed) < FADED)
-        methods[s->options->method].constrain(s);
+        ml_bls_share(s, s->fixed) < FADED_SHARE)
+        ml_bls_method_of(s)->constrain(s);
 }
 
 /* The scale-free test looks at the part of r that a step could remove, |Q'r|. That is done with
@@ -99,7 +76,7 @@ static bool stationary(const ml_bls_solver *s, double removable)
     if (removable <= point->rounding + s->accuracy * point->residual ||
         ML_AT(s->history, s->iteration, 1) <= s->options->tolerance)
         return true;
-    double negligible = 32 * point->rounding;
+    double negligible = RESTING_ROUNDINGS * point->rounding;
     return s->progress >= 1 && isfinite(s->progress) &&
            removable * removable <= negligible * (point->residual + negligible);
 }
@@ -119,7 +96,7 @@ static bool leave_saddle(ml_bls_solver *s)
 static void step(ml_bls_solver *s, ml_bls_operations *total)
 {
     s->operations = *total;
-    methods[s->options->method].step(s);
+    ml_bls_method_of(s)->step(s);
     *total = s->operations;
 }
 
@@ -128,7 +105,7 @@ ml_stop ml_bls_iterate(ml_bls_solver *s)
     size_t named = ml_bls_place(s, s->options->constraint);
     ml_bls_operations in_steps = {0};
     ml_stop stop = ML_STALLED;
-    s->second_order = methods[s->options->method].second_order;
+    s->second_order = ml_bls_method_of(s)->second_order;
     s->newton_phase = false;
     s->fixed = ML_BLS_NONE;
     ml_bls_linearize(s, s->point);
@@ -155,8 +132,8 @@ ml_stop ml_bls_iterate(ml_bls_solver *s)
         }
         if (!at_rest)
             step(s, &in_steps);
-        bool guarded = s->second_order || s->options->method == ML_BLS_DGN;
-        if (!isfinite(s->trial->residual) || (guarded && !ml_bls_trial_descends(s)))
+        if (!isfinite(s->trial->residual) ||
+            (ml_bls_method_of(s)->descends && !ml_bls_trial_descends(s)))
             break;
         ml_bls_point *left = s->point;
         s->point = s->trial;

@@ -4,12 +4,9 @@
  * I + K, as the proof of Lemma 2 does, keeps the condition number of J from being squared. */
 #include <math.h>
 
-#include "bls/solver.h"
+#include "bls/methods.h"
+#include "bls/tuning.h"
 #include "linalg/cg.h"
-
-/* Eigenvalues of I + K: one nearer to zero than the first is taken for zero, and one below the
- * second makes the minimum a shallow one. */
-static const double FLAT = 1e-6, SHALLOW = 0.05;
 
 /* T_r = B + B', where B has Ar in its upper right block. The left columns of inv(L) B inv(L') are
  * zero, and its right ones are inv(L) [Ar inv(Lyy'); 0]. */
@@ -85,20 +82,20 @@ static bool solve_newton_system(ml_bls_solver *s, gsl_vector *w)
                 .flat = FLAT};
     if (ml_failed(s->work))
         return false;
-    double length = gsl_blas_dnrm2(c), forcing = fmin(0.01, 0.1 * length / s->problem->b_norm);
-    ml_cg_outcome outcome =
-        ml_conjugate_gradients(&cg, fmax(forcing, 0.1 * s->point->rounding / length), w, left);
+    double length = gsl_blas_dnrm2(c);
+    double forcing = fmin(LOOSEST_FORCING, FORCING * length / s->problem->b_norm);
+    ml_cg_outcome outcome = ml_conjugate_gradients(
+        &cg, fmax(forcing, FORCING_FLOOR * s->point->rounding / length), w, left);
     if (outcome.steps == 0)
         gsl_vector_memcpy(w, c);
     return outcome.definite;
 }
 
-/* After a step that gained two digits, the next changes the Hessian in about its fourth. The
- * methods of the paper, which are there to be compared, compute it again all the same. */
+/* The methods of the paper, which are there to be compared, compute it again all the same. */
 bool ml_bls_hessian_has_settled(const ml_bls_solver *s)
 {
-    return s->options->method == ML_BLS_VPXN && !s->options->switch_on_settled && !s->orthogonal &&
-           s->progress < 0.01;
+    return ml_bls_method_of(s)->free_hand && !s->options->switch_on_settled && !s->orthogonal &&
+           s->progress < SETTLED_PROGRESS;
 }
 
 void ml_bls_newton_step(ml_bls_solver *s)

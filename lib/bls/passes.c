@@ -1,9 +1,8 @@
 /* The passes over a problem. They differ only in the rows that they make from a run of slabs. */
 #include "bls/problem.h"
 
+#include "bls/tuning.h"
 #include "core/pass.h"
-
-enum { BLOCK_ROWS = 256 }; /* are added to the sums together, for the sake of the matrix product */
 
 typedef struct pass pass;
 struct pass {
@@ -52,9 +51,8 @@ static const double *times_A_scale(ml_work *work, const pass *s, const gsl_vecto
 /* Each part sums into matrices of its own, which together must stay small beside the tensor. */
 static size_t count_parts(const ml_work *work, const ml_bilinear *A, size_t width)
 {
-    enum { COST_OF_CELL = 16 }; /* in multiplications: fetching it outweighs its three products */
     size_t slab = A->m * A->n, cells = ml_size_product(A->l, slab);
-    size_t affordable = (cells / 16 + (1 << 21)) / (width * (width + BLOCK_ROWS) + slab);
+    size_t affordable = (cells / CELLS_PER_SUM + FREE_SUMS) / (width * (width + BLOCK_ROWS) + slab);
     size_t useful =
         ml_pass_parts(work, (double)A->l * (double)(COST_OF_CELL * slab + width * width));
     return ml_min(ml_min(useful, A->l), ml_max(affordable, 2));

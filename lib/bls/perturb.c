@@ -9,6 +9,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
+#include "bls/tuning.h"
 
 enum { MOST_NOTES = 8 };
 
@@ -64,7 +65,7 @@ static gsl_matrix *linearize(analysis *a, ml_bls_solver *s)
         ml_bls_constrain_by_block(s);
     ml_bls_require_nonzero(s, s->fixed);
     a->at.fixed = a->result->fixed = ml_bls_component_at(s, s->fixed);
-    if (gsl_blas_dnrm2(&s->point->factor.c) > 1e-6 * s->problem->b_norm) {
+    if (gsl_blas_dnrm2(&s->point->factor.c) > STATIONARY * s->problem->b_norm) {
         ml_raise_doubt(a->work, ML_DOUBT_UNCONFIRMED,
                        "x and y are not a stationary point, which the theory assumes; solve to "
                        "full accuracy first");
@@ -167,7 +168,7 @@ static void bounds(analysis *a)
     out->dz_small_residual = (direct + through_r) / sigma / (1 - eta);     /* (26) */
     out->bound.dx = x_factor * direct;                                     /* (34) */
     out->bound.dy = y_factor * direct;                                     /* (35) */
-    if (eta > 0.01)
+    if (eta > NEGLIGIBLE_ETA)
         note(a, "the bounds on dx and dy are for a zero residual and only approximate here");
 }
 
@@ -272,7 +273,7 @@ static void verify(analysis *a, size_t trials)
     note(a, "a change exceeds its bound: terms of second order or rounding errors matter here");
     double size =
         gsl_blas_dnrm2(a->at.b) + a->A_norm * gsl_blas_dnrm2(a->at.x) * gsl_blas_dnrm2(a->at.y);
-    if (out->eps_b + a->dA_xy > 1e3 * DBL_EPSILON * size)
+    if (out->eps_b + a->dA_xy > VERIFIABLE_ROUNDINGS * DBL_EPSILON * size)
         ml_raise_doubt(a->work, ML_DOUBT_NONLINEAR,
                        "a change exceeds its first-order bound; go by the observed changes, or try "
                        "another {--constraint|fixed component}");

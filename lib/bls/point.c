@@ -3,9 +3,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
-
-/* The scaled solution is near 1. An undamped method that gets this far has diverged. */
-static const double RUNAWAY = 1e60;
+#include "bls/tuning.h"
 
 static ml_bls_point *new_point(ml_work *work, size_t m, size_t n)
 {
@@ -126,5 +124,5 @@ void ml_bls_move(ml_bls_solver *s, double t)
 
 bool ml_bls_trial_descends(const ml_bls_solver *s)
 {
-    return s->trial->residual <= s->point->residual + 4 * s->point->rounding;
+    return s->trial->residual <= s->point->residual + DESCENT_ROUNDINGS * s->point->rounding;
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
+#include "bls/tuning.h"
 
 /* Kaufman's Jacobian (11) is the block of the iterated vector, projected off the range of the
  * other block. Block elimination in (7) makes just that projection, so the correction of the
@@ -24,7 +25,7 @@ void ml_bls_vpy_step(ml_bls_solver *s)
     project(s, ml_bls_block_of(s, s->fixed), s->fixed);
 }
 
-/* The paper's rule: two successive quotients of gradient norms agree within 2 per cent. */
+/* The paper's rule: two successive quotients of gradient norms agree. */
 static bool rate_has_settled(const ml_bls_solver *s)
 {
     size_t k = s->iteration;
@@ -32,14 +33,14 @@ static bool rate_has_settled(const ml_bls_solver *s)
         return false;
     double rate = ML_AT(s->history, k, 1) / ML_AT(s->history, k - 1, 1);
     double earlier = ML_AT(s->history, k - 1, 1) / ML_AT(s->history, k - 2, 1);
-    return rate < 1 && fabs(rate - earlier) < 0.02 * earlier;
+    return rate < 1 && fabs(rate - earlier) < SETTLED_RATE * earlier;
 }
 
 /* Once most of the residual is beyond the reach of a step, the term of the Hessian that variable
  * projection neglects is what limits its rate. */
 static bool residual_dominates(const ml_bls_solver *s)
 {
-    return gsl_blas_dnrm2(&s->point->factor.c) < 0.3 * s->point->residual;
+    return gsl_blas_dnrm2(&s->point->factor.c) < NEWTON_SWITCH * s->point->residual;
 }
 
 void ml_bls_vpxn_step(ml_bls_solver *s)

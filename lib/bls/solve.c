@@ -2,15 +2,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "bls/solver.h"
-
-enum {
-    MOST_STARTS = 12,
-    EXACT = 1000,          /* a residual of so many rounding errors cannot be bettered */
-    SMALL_CELLS = 1 << 20, /* up to here, further starts cost next to nothing */
-    COMPRESSED_CELLS = 64, /* slabs up to this size are worth compressing ... */
-    COMPRESSED_FROM = 1000 /* ... when there are at least so many */
-};
+#include "bls/methods.h"
+#include "bls/tuning.h"
 
 ml_bls_options ml_bls_defaults(void)
 {
@@ -20,8 +13,8 @@ ml_bls_options ml_bls_defaults(void)
 static void check_options(const ml_bls_solver *s)
 {
     const ml_bls_options *o = s->options;
-    if ((unsigned)o->method > ML_BLS_ALS || (unsigned)o->init > ML_BLS_INIT_UNIFORM ||
-        o->starts == 0 || !(o->tolerance >= 0))
+    if (!ml_bls_method_at(o->method) || !ml_bls_init_at(o->init) || o->starts == 0 ||
+        !(o->tolerance >= 0))
         ml_fail(s->work, ML_ERROR_OPTION,
                 "the method, the start, the number of starts or the tolerance is out of range");
     if (o->x0)
@@ -73,7 +66,7 @@ static bool beyond_suspicion(const ml_bls_solver *s)
 {
     size_t l = s->problem->equations, spare = l + 1 - s->m - s->n;
     double noise = s->point->residual * sqrt((double)l / (double)ml_max(spare, 1));
-    return noise < 0.15 * s->problem->b_norm && !s->shallow;
+    return noise < CREDIBLE_NOISE * s->problem->b_norm && !s->shallow;
 }
 
 /* Whether to stop after the start that has just ended, given that it was the best or as good. */
@@ -83,8 +76,9 @@ static bool enough_starts(const ml_bls_solver *s, const ml_bls_result *result)
     if (s->m == 1 || s->n == 1 || s->point->residual <= EXACT * s->point->rounding)
         return true;
     if (A->l * A->m * A->n <= SMALL_CELLS)
-        return result->starts_at_best >= 3;
-    return result->starts_at_best >= 2 || (result->stop == ML_CONVERGED && beyond_suspicion(s));
+        return result->starts_at_best >= AGREEING_SMALL;
+    return result->starts_at_best >= AGREEING_LARGE ||
+           (result->stop == ML_CONVERGED && beyond_suspicion(s));
 }
 
 static void keep_run(const ml_bls_solver *s, ml_stop stop, ml_bls_result *result, gsl_vector *z)
@@ -115,7 +109,8 @@ static void try_starts(ml_bls_solver *s, ml_bls_result *result)
         ml_stop stop = ml_bls_iterate(s);
         if (ml_failed(s->work))
             return;
-        double residual = s->point->residual, margin = 1e-8 * residual + 100 * s->point->rounding;
+        double residual = s->point->residual;
+        double margin = SAME_MINIMUM * residual + SAME_ROUNDINGS * s->point->rounding;
         bool better = residual < best - margin, equal = !better && residual <= best + margin;
         result->starts_at_best = better ? 1 : result->starts_at_best + equal;
         at_best = better || (equal && stop == ML_CONVERGED && result->stop != ML_CONVERGED);
@@ -142,7 +137,8 @@ static void judge_uniqueness(const ml_bls_solver *s, const ml_bls_result *result
             "the Jacobian has rank %zu for %zu unknowns, so other x and y fit equally well; "
             "look for slices of A that are zero or depend on the others",
             s->point->factor.count, unknowns);
-    else if (s->m > 1 && s->n > 1 && s->problem->equations - unknowns <= unknowns / 20)
+    else if (s->m > 1 && s->n > 1 &&
+             s->problem->equations - unknowns <= unknowns / UNKNOWNS_PER_SPARE)
         ml_raise_doubt(
             s->work, ML_DOUBT_NOT_UNIQUE,
             "%zu equations are barely enough for %zu unknowns, so quite different x and y may "

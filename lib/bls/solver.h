@@ -6,6 +6,7 @@
 #define ML_BLS_SOLVER_H
 
 #include "bls/problem.h"
+#include "core/random.h"
 
 #define ML_BLS_NONE SIZE_MAX
 
@@ -89,13 +90,17 @@ void ml_bls_constrain_by_block(ml_bls_solver *s);
 /* Sets point->z to start number `index`, from 0, and improves it. */
 void ml_bls_start(ml_bls_solver *s, size_t index);
 
+/* Each sets point->z at random. */
+void ml_bls_draw_normal(ml_bls_solver *s, gsl_rng *random);
+void ml_bls_draw_uniform(ml_bls_solver *s, gsl_rng *random);
+
 /* Sets point->z from x and y in the units of the data. Either may be NULL, and counts as zero. */
 void ml_bls_start_at(ml_bls_solver *s, const gsl_vector *x, const gsl_vector *y);
 
 /* spectral.c: each sets point->z. */
 
-void ml_bls_two_stage(ml_bls_solver *s);
-void ml_bls_spectral(ml_bls_solver *s);
+void ml_bls_two_stage(ml_bls_solver *s, gsl_rng *unused);
+void ml_bls_spectral(ml_bls_solver *s, gsl_rng *unused);
 
 /* The spectral start in the coordinates that make the diagonal blocks of the Gram matrix G the
  * identity, or unless `whole`, only their diagonals. G is spoilt. */

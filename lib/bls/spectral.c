@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "bls/solver.h"
+#include "bls/tuning.h"
 #include "linalg/power.h"
 
 /* Sets z = (sigma u, v) from the leading singular pair of M. A start needs little accuracy, so
@@ -17,7 +18,7 @@ static void leading_pair(ml_bls_solver *s, const gsl_matrix *M)
     ml_power_start(Mt, next, &x);
     gsl_blas_dscal(1 / gsl_blas_dnrm2(next), next);
     double sigma = 0, earlier = -1;
-    for (int step = 0; step < 200 && sigma - earlier > 1e-5 * sigma; step++) {
+    for (int step = 0; step < MOST_POWER_STEPS && sigma - earlier > POWER_GAIN * sigma; step++) {
         gsl_vector_memcpy(&y, next);
         ml_power_step(Mt, &y, &x, next);
         earlier = sigma;
@@ -27,8 +28,9 @@ static void leading_pair(ml_bls_solver *s, const gsl_matrix *M)
 }
 
 /* The problem is linear in the matrix x y' (Wang, Zhang and Ljung, Automatica 45, 2009). */
-void ml_bls_two_stage(ml_bls_solver *s)
+void ml_bls_two_stage(ml_bls_solver *s, gsl_rng *unused)
 {
+    (void)unused;
     ml_work *work = s->work;
     size_t size = s->m * s->n;
     if (s->problem->equations < size)
@@ -52,8 +54,9 @@ void ml_bls_two_stage(ml_bls_solver *s)
 }
 
 /* A.b is the direction of steepest descent from x y' = 0. */
-void ml_bls_spectral(ml_bls_solver *s)
+void ml_bls_spectral(ml_bls_solver *s, gsl_rng *unused)
 {
+    (void)unused;
     leading_pair(s, s->problem->Ab);
 }
 
@@ -63,7 +66,7 @@ static void metric_root(gsl_matrix *G, bool whole)
     for (size_t i = 0; i < G->size1; i++) {
         for (size_t j = 0; j < i && !whole; j++)
             ML_AT(G, i, j) = 0;
-        ML_AT(G, i, i) = ML_AT(G, i, i) > 0 ? ML_AT(G, i, i) * (1 + 1e-9) : 1;
+        ML_AT(G, i, i) = ML_AT(G, i, i) > 0 ? ML_AT(G, i, i) * (1 + WHITENING_SHIFT) : 1;
     }
     ml_cholesky(G);
 }

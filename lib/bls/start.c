@@ -1,17 +1,18 @@
 /* Where the iteration starts, which decides whether it finds the best minimum. */
 #include <math.h>
 
-#include "bls/solver.h"
-#include "core/random.h"
+#include "bls/methods.h"
+#include "bls/tuning.h"
 #include "core/scale.h"
 
-/* The automatic choice takes the two-stage start if that costs at most so many operations. */
-static const double TWO_STAGE_BUDGET = 1e8;
-
-static void draw(ml_bls_solver *s, gsl_rng *random)
+void ml_bls_draw_normal(ml_bls_solver *s, gsl_rng *random)
 {
-    bool uniform = s->options->init == ML_BLS_INIT_UNIFORM;
-    (uniform ? ml_fill_uniform : ml_fill_normal)(random, s->point->z->data, s->m + s->n);
+    ml_fill_normal(random, s->point->z->data, s->m + s->n);
+}
+
+void ml_bls_draw_uniform(ml_bls_solver *s, gsl_rng *random)
+{
+    ml_fill_uniform(random, s->point->z->data, s->m + s->n);
 }
 
 /* Whether the columns within a block of J differ much in length. */
@@ -19,8 +20,8 @@ static bool badly_scaled(const ml_bls_solver *s, const gsl_matrix *G)
 {
     for (size_t j = 0; j < s->m + s->n; j++) {
         size_t first = ml_bls_begin(s, ml_bls_block_of(s, j));
-        if (ML_AT(G, j, j) > 3 * ML_AT(G, first, first) ||
-            ML_AT(G, first, first) > 3 * ML_AT(G, j, j))
+        if (ML_AT(G, j, j) > BADLY_SCALED * ML_AT(G, first, first) ||
+            ML_AT(G, first, first) > BADLY_SCALED * ML_AT(G, j, j))
             return true;
     }
     return false;
@@ -33,54 +34,71 @@ static void sampled_spectral(ml_bls_solver *s, gsl_rng *random, size_t samples, 
     gsl_matrix sum = ml_block(s->trial->sums.S, 0, 0, s->m + s->n, s->m + s->n);
     gsl_matrix_set_zero(&sum);
     for (size_t sample = 0; sample < samples; sample++) {
-        draw(s, random);
+        ml_bls_draw_normal(s, random);
         gsl_matrix G = ml_bls_gram(s);
         gsl_matrix_add(&sum, &G);
     }
     ml_bls_whitened(s, &sum, whole);
 }
 
-/* The starts that the solver makes up, in the order in which it tries them. After the last it
- * returns to WHITENED_BLOCKS. Each suits tensors on which the others fail. */
-typedef enum { TWO_STAGE, SPECTRAL, WHITENED_BLOCKS, WHITENED, EQUILIBRATED, RANDOM } recipe;
+static void whitened(ml_bls_solver *s, gsl_rng *random)
+{
+    sampled_spectral(s, random, WHITENING_SAMPLES, true);
+}
+
+static void equilibrated(ml_bls_solver *s, gsl_rng *random)
+{
+    sampled_spectral(s, random, 1, false);
+}
+
+typedef struct {
+    ml_bls_starter *make;
+    bool rescale;         /* if the Jacobian there is badly scaled, equilibrate by it */
+    bool ridge_by_blocks; /* see ml_bls_anneal() */
+} recipe;
+
+/* The starts that the solver makes up, in the order in which it tries them. Each suits tensors on
+ * which the others fail. After the last it repeats those that are random. */
+static const recipe sequence[] = {
+    {.make = ml_bls_two_stage},
+    {ml_bls_spectral, .rescale = true},
+    {whitened, .ridge_by_blocks = true},
+    {.make = whitened},
+    {.make = equilibrated},
+    {.make = ml_bls_draw_normal},
+};
+enum { FIRST_RANDOM = 2, RECIPES = sizeof sequence / sizeof *sequence };
 
 static recipe choose_recipe(const ml_bls_solver *s, size_t index)
 {
     ml_bls_init init = s->options->init;
-    if (init == ML_BLS_INIT_RANDOM || init == ML_BLS_INIT_UNIFORM)
-        return RANDOM;
+    if (ml_bls_init_at(init)->make)
+        return (recipe){.make = ml_bls_init_at(init)->make};
     double l = (double)s->problem->A.l, cells = (double)(s->m * s->n);
     bool cheap = l >= cells && l * cells * cells <= TWO_STAGE_BUDGET;
     bool two_stage = init == ML_BLS_INIT_TWO_STAGE || (init == ML_BLS_INIT_AUTO && cheap);
-    size_t turn = index + !two_stage, cycle = RANDOM + 1 - WHITENED_BLOCKS;
-    return (recipe)(turn <= RANDOM ? turn : WHITENED_BLOCKS + (turn - WHITENED_BLOCKS) % cycle);
+    size_t turn = index + !two_stage, cycle = RECIPES - FIRST_RANDOM;
+    return sequence[turn < RECIPES ? turn : FIRST_RANDOM + (turn - FIRST_RANDOM) % cycle];
 }
 
 static void generate(ml_bls_solver *s, size_t index, bool anneal)
 {
     recipe kind = choose_recipe(s, index);
     ml_mark mark = ml_work_mark(s->work);
-    gsl_rng *random = kind > SPECTRAL ? ml_random(s->work, "bls start", index) : NULL;
+    gsl_rng *random = ml_random(s->work, "bls start", index);
     if (ml_failed(s->work))
         return;
-    if (kind == TWO_STAGE)
-        ml_bls_two_stage(s);
-    else if (kind == SPECTRAL)
-        ml_bls_spectral(s);
-    else if (kind == RANDOM)
-        draw(s, random);
-    else
-        sampled_spectral(s, random, kind == EQUILIBRATED ? 1 : 4, kind != EQUILIBRATED);
+    kind.make(s, random);
     ml_release(s->work, mark);
-    if (!anneal && kind != SPECTRAL)
+    if (!anneal && !kind.rescale)
         return;
     gsl_matrix G = ml_bls_gram(s);
-    if (kind == SPECTRAL && badly_scaled(s, &G)) {
+    if (kind.rescale && badly_scaled(s, &G)) {
         ml_bls_whitened(s, &G, false);
         G = ml_bls_gram(s);
     }
     if (anneal)
-        ml_bls_anneal(s, G, kind == WHITENED_BLOCKS);
+        ml_bls_anneal(s, G, kind.ridge_by_blocks);
 }
 
 void ml_bls_start_at(ml_bls_solver *s, const gsl_vector *x, const gsl_vector *y)

@@ -4,12 +4,7 @@
 #include <string.h>
 
 #include "core/simd.h"
-
-enum {
-    SAMPLED_LEVELS = 4096,
-    FEW_LEVELS = 256,       /* up to so many, every one is found */
-    LEVELS_PER_INTERVAL = 8 /* between evenly spaced knots, or else they follow the data */
-};
+#include "hammerstein/tuning.h"
 
 static size_t spline_degree(ml_basis basis)
 {

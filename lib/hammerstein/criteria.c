@@ -6,7 +6,7 @@
 /* The floor keeps rounding errors from deciding between models that fit exactly. */
 double ml_deviance(double squares, double total, size_t samples)
 {
-    return (double)samples * log(fmax(squares, 1e-13 * total));
+    return (double)samples * log(fmax(squares, EXACT_SQUARES * total));
 }
 
 static double autocovariance(const gsl_vector *v, size_t lag)
@@ -23,21 +23,20 @@ double ml_autocorrelation(const gsl_vector *v, size_t lag)
     return energy > 0 ? autocovariance(v, lag) / energy : 0;
 }
 
-/* The test of Ljung and Box (Biometrika 65, 1978), on 20 lags at the level 0.001. */
+/* The test of Ljung and Box (Biometrika 65, 1978). */
 bool ml_is_white(const gsl_vector *r, size_t samples)
 {
-    enum { LAGS = 20 };
-    const double critical = 45.315, n = (double)samples;
+    const double n = (double)samples;
     double statistic = 0;
-    for (size_t lag = 1; lag <= LAGS && lag < samples; lag++)
+    for (size_t lag = 1; lag <= WHITENESS_LAGS && lag < samples; lag++)
         statistic += n * (n + 2) * pow(ml_autocorrelation(r, lag), 2) / (n - (double)lag);
-    return statistic <= critical;
+    return statistic <= WHITENESS_CRITICAL;
 }
 
 /* The sum over all lags of the product of the two autocorrelations, under Bartlett's window. */
 double ml_variance_inflation(const gsl_vector *r, const gsl_vector *regressor)
 {
-    size_t lags = ml_min(r->size / 10, 100);
+    size_t lags = ml_min(r->size / 10, MOST_CORRELATED_LAGS);
     double sum = 0;
     for (size_t lag = 1; lag < lags; lag++)
         sum += (1 - (double)lag / (double)lags) * autocovariance(r, lag) *

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "hammerstein/tuning.h"
+
 size_t ml_first_sample(const ml_hammerstein_model *model)
 {
     size_t first = 0;
@@ -71,14 +73,13 @@ void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const 
 
 gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch)
 {
-    enum { LONGEST_TAIL = 5000 };
     size_t least = ml_reach(branch) + 1;
     gsl_vector *h = ml_vector(work, least + (ml_poles(branch) ? LONGEST_TAIL : 0));
     if (!h)
         return NULL;
     h->data[0] = 1;
     ml_filter(branch, h->data, 0, h->data, h->size);
-    double negligible = 1e-4 * fabs(h->data[gsl_blas_idamax(h)]);
+    double negligible = NEGLIGIBLE_RESPONSE * fabs(h->data[gsl_blas_idamax(h)]);
     while (h->size > least && fabs(h->data[h->size - 1]) < negligible)
         h->size--;
     return h;

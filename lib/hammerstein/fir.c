@@ -8,18 +8,6 @@
 #include "bls/problem.h"
 #include "hammerstein/identify.h"
 
-enum {
-    FIRST_SPAN = 64, /* lags are first sought among so many, which is doubled as needed */
-    LONGEST_SPAN = 512,
-    HIGHEST_DEGREE = 12,
-    MOST_KNOTS = 60,
-    PATIENCE = 8,        /* orders that may fail to improve before the search ends */
-    HEAD_SAMPLES = 20000 /* of a long record, enough to find a start */
-};
-
-/* Refinement finishes the work, and a step of this size is far below a standard error. */
-static const double ACCURACY = 1e-8;
-
 /* One branch, and the signal that it is to explain. */
 typedef struct {
     const ml_training *t;
@@ -68,11 +56,11 @@ static void solve_part(const task *k, size_t samples, bool continued)
         return;
     ml_bls_options options = ml_bls_defaults();
     options.unit = true;
-    options.max_iterations = 100;
+    options.max_iterations = FIR_ITERATIONS;
     options.y0 =
         continued && !gsl_vector_isnull(&k->branch->numerator) ? &k->branch->numerator : NULL;
     ml_bls_result result;
-    ml_bls_solve_operator(work, &problem.A, problem.b, &options, ACCURACY, &result);
+    ml_bls_solve_operator(work, &problem.A, problem.b, &options, FIR_ACCURACY, &result);
     if (ml_failed(work))
         return;
     gsl_vector_memcpy(&k->branch->coefficients, result.x);
@@ -206,8 +194,9 @@ static void choose_window(const task *k, bool continued)
     size_t least = lags == ML_HAMMERSTEIN_AUTO ? 0 : lags;
     size_t usable = ml_min(t->observed, t->u.size1 - start) / t->u.size2;
     usable -= ml_min(usable, k->branch->coefficients.size);
-    size_t bearable = ml_max(usable / 8, ml_min(usable / 4, FIRST_SPAN));
-    size_t slack = (usable - ml_min(usable, 2 * least)) / 8; /* for the delay of given lags */
+    size_t bearable = ml_max(usable / SAMPLES_PER_PARAMETER, ml_min(usable / 4, FIRST_SPAN));
+    /* The slack is for the delay of given lags. */
+    size_t slack = (usable - ml_min(usable, 2 * least)) / SAMPLES_PER_PARAMETER;
     size_t longest = ml_max(ml_min(ml_max(bearable, least + slack), LONGEST_SPAN + least), 1);
     size_t span = ml_max(FIRST_SPAN, least + FIRST_SPAN / 2);
     window chosen = {0};
@@ -221,14 +210,14 @@ static void choose_window(const task *k, bool continued)
         if (ml_failed(t->work))
             return;
         chosen = best_window(t->work, &r, price, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
-        bool found = deviance(&r, 0) - chosen.score > 4 * price.early_lag;
+        bool found = deviance(&r, 0) - chosen.score > FOUND_PRICES * price.early_lag;
         enough = span == longest || (found && 4 * (chosen.skipped + chosen.lags) <= 3 * span);
         continued = found;
         if (enough && least > 0) {
             /* A window longer than the response fits as well in several places. */
             window natural = best_window(t->work, &r, price, chosen.skipped, chosen.skipped, lags);
             window best = best_window(t->work, &r, price, 0, most_skipped, lags);
-            chosen = natural.score < best.score + 2 * price.early_lag ? natural : best;
+            chosen = natural.score < best.score + SHIFT_PRICES * price.early_lag ? natural : best;
         }
         ml_release(t->work, mark);
     }
@@ -239,7 +228,8 @@ static void choose_window(const task *k, bool continued)
 static size_t highest_order(const ml_training *t, size_t input)
 {
     ml_basis basis = t->options->basis;
-    size_t affordable = ml_max(t->observed / (8 * t->u.size2), ml_least_order(basis));
+    size_t affordable =
+        ml_max(t->observed / (SAMPLES_PER_PARAMETER * t->u.size2), ml_least_order(basis));
     size_t highest = ml_min(ml_is_spline(basis) ? MOST_KNOTS : HIGHEST_DEGREE, affordable);
     return ml_min(highest, ml_supported_order(t, input));
 }
@@ -250,7 +240,7 @@ static bool choose_order(const task *k)
     const ml_training *t = k->t;
     ml_hammerstein_branch trial = *k->branch;
     size_t best = ml_least_order(trial.basis), highest = highest_order(t, k->input);
-    size_t patience = ml_is_spline(trial.basis) ? 2 * PATIENCE : PATIENCE;
+    size_t patience = ml_is_spline(trial.basis) ? 2 * ORDER_PATIENCE : ORDER_PATIENCE;
     double least = INFINITY, price = set_prices(k).basis_function;
     for (size_t order = best; order <= ml_min(highest, best + patience); order++) {
         ml_mark mark = ml_work_mark(t->work);
@@ -279,9 +269,10 @@ static ml_hammerstein_branch first_branch(const ml_training *t, size_t input)
     ml_hammerstein_branch branch = {.basis = o->basis,
                                     .anchor = at_zero ? 0 : levels->low / 2 + levels->high / 2,
                                     .denominator = ml_as_vector(&one, 1)};
-    size_t order = ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO
-                       ? ml_min(ml_is_spline(o->basis) ? 7 : 5, highest_order(t, input))
-                       : ml_min(ml_given_order(t->options), ml_supported_order(t, input));
+    size_t order =
+        ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO
+            ? ml_min(ml_is_spline(o->basis) ? FIRST_KNOTS : FIRST_DEGREE, highest_order(t, input))
+            : ml_min(ml_given_order(t->options), ml_supported_order(t, input));
     ml_set_basis(t->work, &branch, order, levels);
     ml_set_window(t->work, &branch, o->delay == ML_HAMMERSTEIN_AUTO ? 0 : o->delay,
                   given_lags(t) == ML_HAMMERSTEIN_AUTO ? 1 : o->lags);
@@ -326,7 +317,7 @@ static void restore_offset(const ml_training *t, ml_hammerstein_model *model)
 ml_hammerstein_model ml_fit_fir(const ml_training *t)
 {
     ml_work *work = t->work;
-    size_t inputs = t->u.size2, rounds = inputs == 1 ? 3 : 4;
+    size_t inputs = t->u.size2, rounds = MOST_ROUNDS + (inputs > 1);
     ml_hammerstein_model model = {inputs, ml_alloc(work, inputs, sizeof *model.branches), 0};
     double *room = ml_doubles(work, inputs == 1 ? 0 : t->u.size1);
     for (size_t p = 0; p < inputs && !ml_failed(work); p++)

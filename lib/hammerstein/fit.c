@@ -150,7 +150,7 @@ static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y
     for (size_t k = 0; k < r.size; k++)
         r.data[k] = isnan(t->y[first + k]) ? 0 : t->y[first + k] - scale * r.data[k];
     result->residual_correlation = ml_autocorrelation(&r, 1);
-    if (result->fit_percent < 100 - 1e-6 && !ml_is_white(&r, result->samples))
+    if (result->fit_percent < 100 - EXACT_PERCENT && !ml_is_white(&r, result->samples))
         ml_raise_doubt(
             work, ML_DOUBT_CORRELATED_RESIDUALS,
             "the residuals are correlated (%.2f between neighbours), so the standard errors "

@@ -3,6 +3,7 @@
 #define ML_HAMMERSTEIN_IDENTIFY_H
 
 #include "hammerstein/simulate.h"
+#include "hammerstein/tuning.h"
 #include "linalg/lsq.h"
 
 /* The training part of a record, and what is asked of it. */
@@ -79,8 +80,8 @@ typedef struct {
     double standard_errors;
 } ml_output_error_limits;
 
-#define ML_SEARCH_LIMITS ((ml_output_error_limits){40, 0.05}) /* enough to compare models */
-#define ML_FINAL_LIMITS ((ml_output_error_limits){500, 1e-4})
+#define ML_SEARCH_LIMITS ((ml_output_error_limits){SEARCH_ITERATIONS, SEARCH_STEP})
+#define ML_FINAL_LIMITS ((ml_output_error_limits){FINAL_ITERATIONS, FINAL_STEP})
 
 /* Minimizes the simulation error from the sample `first` on, over all the parameters at once. */
 ml_output_error_fit ml_minimize_output_error(const ml_training *t, ml_hammerstein_model *model,

@@ -11,7 +11,6 @@
 #include "hammerstein/identify.h"
 
 enum { BLOCK = 256 };
-static const double LEAST_DAMPING = 1e-9;
 
 /* A model, its parameters as one vector, and its linearization. */
 typedef struct {
@@ -151,7 +150,7 @@ static void select_columns(const refiner *r, point *at)
         column += ml_branch_size(branch);
     }
     for (size_t column = r->offset_column + 1; column < r->count; column++)
-        if (ml_lsq_norm(&at->sums, column) < 1e-3)
+        if (ml_lsq_norm(&at->sums, column) < FAINT_STATE)
             ml_lsq_omit(&at->factor, column);
 }
 
@@ -227,29 +226,35 @@ static double try_step(const refiner *r, const point *at, double damping, point 
     return (at->squares - trial->squares) / predicted;
 }
 
+static double adapted(double damping, double gain)
+{
+    if (!(gain > POOR_GAIN))
+        return fmax(damping * (gain > 0 ? RISE_AFTER_POOR : RISE_AFTER_FAILURE), LEAST_DAMPING);
+    if (gain > GOOD_GAIN)
+        return damping > LEAST_DAMPING ? damping / FALL_AFTER_GOOD : 0;
+    return damping;
+}
+
 /* |Q'r| over the deviation of the noise is the length of the next step in standard errors. */
 static ml_stop iterate(refiner *r, point *at, point *trial, ml_output_error_limits limits)
 {
-    double root = sqrt((double)r->t->observed), rounding = 100 * DBL_EPSILON * root, damping = 0;
+    double root = sqrt((double)r->t->observed), rounding = DBL_EPSILON * root, damping = 0;
     stream(r, at);
     for (size_t iteration = 0; !ml_failed(r->t->work); iteration++) {
         factor(r, at);
         double removable = gsl_blas_dnrm2(&at->factor.c), deviation = sqrt(at->squares) / root;
         ml_progress(r->t->work, "refine", iteration, deviation);
-        if (removable <= limits.standard_errors * deviation + rounding)
+        if (removable <= limits.standard_errors * deviation + FINAL_ROUNDINGS * rounding)
             return ML_CONVERGED;
-        bool near = removable <= 0.05 * deviation + 1e4 * rounding;
+        bool near = removable <= NEAR_STEP * deviation + NEAR_ROUNDINGS * rounding;
         if (iteration == limits.iterations)
             return near ? ML_CONVERGED : ML_MAX_ITERATIONS;
         double gain = 0;
         while (!(gain > 0)) {
-            if (damping > 1e6 || ml_failed(r->t->work))
+            if (damping > MOST_DAMPING || ml_failed(r->t->work))
                 return near ? ML_CONVERGED : ML_STALLED;
             gain = try_step(r, at, damping, trial);
-            if (!(gain > 0.25))
-                damping = fmax(damping * (gain > 0 ? 2 : 8), LEAST_DAMPING);
-            else if (gain > 0.75)
-                damping = damping > LEAST_DAMPING ? damping / 5 : 0;
+            damping = adapted(damping, gain);
         }
         point left = *at;
         *at = *trial;

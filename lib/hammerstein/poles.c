@@ -4,11 +4,6 @@
 
 #include "hammerstein/identify.h"
 
-enum {
-    SEARCH_SAMPLES = 50000, /* of a long record, enough to choose among starts and orders */
-    WIDENING = 8            /* the numerator may reach so many lags past where it starts out */
-};
-
 /* A branch's inner signal and output under the model without poles, both free of noise. */
 typedef struct {
     size_t count;
@@ -34,7 +29,7 @@ static void stabilize(gsl_vector *F)
 {
     while (!ml_is_stable(F))
         for (size_t i = 1; i < F->size; i++)
-            F->data[i] *= pow(0.98, (double)i);
+            F->data[i] *= pow(POLE_SHRINKAGE, (double)i);
 }
 
 /* One step of Steiglitz and McBride (IEEE Trans. Automat. Control 10, 1965): F s = B w is solved
@@ -116,7 +111,7 @@ static bool try_model(search *s, ml_hammerstein_model *model)
     double samples = (double)refined.samples;
     double score = ml_deviance(refined.squares, samples, refined.samples) +
                    (double)refined.offset_column * log(samples);
-    if (ml_failed(s->t->work) || !(score < s->score - 0.01))
+    if (ml_failed(s->t->work) || !(score < s->score - LEAST_IMPROVEMENT))
         return false;
     s->best = *model;
     s->score = score;

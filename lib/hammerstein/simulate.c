@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "hammerstein/tuning.h"
 #include "linalg/lsq.h"
 
 static bool is_finite_array(const gsl_vector *v)
@@ -105,7 +106,7 @@ static void fit_initial_state(ml_work *work, const ml_hammerstein_model *model, 
             filled = 0;
         }
     }
-    if (visible < 0.01)
+    if (visible < FAINT_START)
         return;
     ml_lsq_select(&factor, 0, states, SIZE_MAX);
     ml_lsq_factorize(work, &sums, &factor);
@@ -155,13 +156,12 @@ double ml_fit_percent(const gsl_vector *y, const gsl_vector *y_model, size_t fir
     return spread > 0 ? 100 * (1 - sqrt(error / spread)) : NAN;
 }
 
-/* A fresh sample of the same signal oversteps the range by a hair, which deserves no warning. */
 void ml_warn_of_extrapolation(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
                               size_t first)
 {
     for (size_t p = 0; p < model->inputs; p++) {
         const ml_hammerstein_branch *branch = &model->branches[p];
-        double margin = 0.01 * (branch->high - branch->low), farthest = 0;
+        double margin = RANGE_MARGIN * (branch->high - branch->low), farthest = 0;
         size_t count = 0, where = 0;
         for (size_t k = first; k < u->size1; k++) {
             double beyond = fmax(branch->low - ML_AT(u, k, p), ML_AT(u, k, p) - branch->high);

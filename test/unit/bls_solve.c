@@ -1,6 +1,8 @@
 /* The solver as a whole: it finds the best minimum, by every method, whatever the data. */
 #include <gsl/gsl_statistics_double.h>
+#include <stdio.h>
 
+#include "bls/methods.h"
 #include "support/bilinear.h"
 
 static void assert_best(ml_work *work, const ml_bls_example *e, const ml_bls_result *result)
@@ -90,8 +92,8 @@ static void every_method_and_start_agrees(void **state)
         ml_bls_result reference = solved(work, &e, options);
         assert_best(work, &e, &reference);
         options.starts = 3;
-        for (options.method = 0; options.method <= ML_BLS_ALS; options.method++)
-            for (options.init = 0; options.init <= ML_BLS_INIT_UNIFORM; options.init++) {
+        for (options.method = 0; ml_bls_method_at(options.method); options.method++)
+            for (options.init = 0; ml_bls_init_at(options.init); options.init++) {
                 ml_bls_result result = solved(work, &e, options);
                 assert_int_equal(result.stop, ML_CONVERGED);
                 assert_at_most(vector_distance(result.x, reference.x), 1e-11);
@@ -128,7 +130,7 @@ static void no_method_rests_at_a_saddle(void **state)
     gsl_vector rhs = ml_as_vector(b, 9), x0 = ml_as_vector(x, 3), y0 = ml_as_vector(y, 3);
     ml_bls_example e = {{3, {9, 3, 3}, cells}, &rhs, &x0, &y0};
     ml_bls_options options = from_truth(&e);
-    for (options.method = 0; options.method <= ML_BLS_ALS; options.method++) {
+    for (options.method = 0; ml_bls_method_at(options.method); options.method++) {
         ml_bls_result result = solved(work, &e, options);
         assert_int_equal(result.stop, ML_CONVERGED);
         assert_near(result.rel_residual, sqrt(5.0 / 14), 1e-14);
@@ -146,7 +148,7 @@ static void a_vector_of_length_one_makes_it_linear(void **state)
         gsl_matrix *linear = ml_matrix(work, m * n, 1);
         ml_least_squares(work, &A, &b, linear);
         ml_bls_options options = ml_bls_defaults();
-        for (options.method = 0; options.method <= ML_BLS_ALS; options.method++) {
+        for (options.method = 0; ml_bls_method_at(options.method); options.method++) {
             ml_bls_result result = solved(work, &e, options);
             assert_int_equal(result.stop, ML_CONVERGED);
             for (size_t i = 0; i < m * n; i++)
@@ -194,6 +196,43 @@ static void a_repeated_slice_is_rank_deficient_and_still_fitted(void **state)
     }
 }
 
+static void a_method_or_start_past_its_table_is_refused(void **state)
+{
+    ml_bls_example e = test2(*state, 0, 20, 4, 3, 0);
+    ml_context context = ml_context_defaults();
+    ml_bls_options method = ml_bls_defaults(), init = method;
+    while (ml_bls_method_at(method.method))
+        method.method++;
+    while (ml_bls_init_at(init.init))
+        init.init++;
+    ml_bls_result result;
+    assert_int_equal(ml_bls_solve(&context, &e.A, e.b, &method, &result), ML_ERROR_OPTION);
+    assert_int_equal(ml_bls_solve(&context, &e.A, e.b, &init, &result), ML_ERROR_OPTION);
+}
+
+static void keep_warning(void *context, const char *message)
+{
+    snprintf(((ml_context *)context)->message, sizeof((ml_context *)context)->message, "%s",
+             message);
+}
+
+static void a_c_caller_gets_the_doubt_and_advice_on_fields(void **state)
+{
+    ml_bls_example e = test2(*state, 0, 20, 4, 3, 0.1);
+    ml_context context = ml_context_defaults();
+    context.on_warning = keep_warning;
+    context.user = &context;
+    ml_bls_options options = ml_bls_defaults();
+    options.max_iterations = 0;
+    ml_bls_result result;
+    assert_int_equal(ml_bls_solve(&context, &e.A, e.b, &options, &result), ML_OK);
+    free_after_test(result.memory);
+    assert_int_equal(result.doubts, ML_DOUBT_UNCONFIRMED);
+    assert_string_equal(
+        context.message,
+        "no minimum was reached in 0 iterations; try a larger max_iterations or more starts");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -206,6 +245,8 @@ int main(void)
         WORK_TEST(a_vector_of_length_one_makes_it_linear),
         WORK_TEST(the_scale_of_the_data_does_not_matter),
         WORK_TEST(a_repeated_slice_is_rank_deficient_and_still_fitted),
+        WORK_TEST(a_method_or_start_past_its_table_is_refused),
+        WORK_TEST(a_c_caller_gets_the_doubt_and_advice_on_fields),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
