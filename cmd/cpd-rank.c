@@ -1,11 +1,16 @@
-#include "cli/cli.h"
-#include "cpd/options.h"
-#include "cpd/rank.h"
+#include "cli/cp_problem.h"
 
-static size_t max_rank;
-static bool cross_validate;
+static ml_cpd_rank_options options;
 
-static const cli_program program = {
+static const cli_option option_table[] = {
+    {"max-rank", 0, CLI_COUNT, &options.max_rank, "R",
+     "try every rank up to R; by default it stops when the choice is plain, or at about 12",
+     .least = 1},
+    {"cross-validate", 0, CLI_FLAG, &options.cross_validate,
+     .help = "add the error on hidden cells, over five folds; this copies the tensor"},
+    {0}};
+
+static cli_program program = {
     .name = "cpd-rank",
     .summary = "which CP rank the data support",
     .description =
@@ -14,19 +19,15 @@ static const cli_program program = {
         "noise could. Where it does not, as with most real data, it is the rank after which the "
         "error levels off sharply or, failing that, the last whose terms do not cancel and whose "
         "core consistency is 50 % or more. The reason says which.",
-    .options =
-        (const cli_option[]){
-            {"max-rank", 0, CLI_COUNT, &max_rank, "R",
-             "try every rank up to R; by default it stops when the choice is plain, or at about 12",
-             .least = 1},
-            {"cross-validate", 0, CLI_FLAG, &cross_validate,
-             .help = "add the error on hidden cells, over five folds; this copies the tensor"},
-            {0}},
+    .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
-    .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"}, {0}},
+    .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
+                                {"cell_weights", "optionally, as for cpd-sgsd"},
+                                {0}},
     .writes =
         (const cli_item[]){
             {"rank, reason", "the recommendation, 0 if no rank is supported, and why"},
+            {"doubts", "insignificant if no rank is supported, and otherwise none"},
             {"ranks", "a table of rank, rel_error, explained, core_consistency, min_congruence and "
                       "perhaps cv_error"},
             {"statuses", "the status of the fit at each rank, such as degenerate"},
@@ -41,24 +42,28 @@ static const cli_program program = {
 
 int main(int argc, char **argv)
 {
+    options = ml_cpd_rank_defaults();
+    program.options = cli_with_constraint_options(option_table, &options.problem);
     cli_start(&program, argc, argv);
+    cli_refuse_stray_numbers("--max-rank ");
     cli_read();
-    const ml_tensor *A = cli_only_tensor("A", 3, ML_MAX_ORDER);
+    const ml_tensor *A = cli_cp_problem(&options.problem);
 
-    ml_work *work = cli_work();
-    ml_cpd_options options = ml_cpd_defaults();
-    ml_cp_problem problem = ml_pose_problem(work, A, &options);
-    cli_check(work->status);
-    ml_rank_survey survey = ml_survey_ranks(work, &problem, max_rank, cross_validate);
-    cli_check(work->status);
+    ml_cpd_rank_result result;
+    cli_check(ml_cpd_rank(cli_context(), A, &options, &result));
+    *cli_lasting() = result.memory;
 
     static const char *const columns[] = {
         "rank", "rel_error", "explained", "core_consistency", "min_congruence", "cv_error"};
-    cli_put_count("rank", survey.choice.rank);
-    cli_put_text("reason", survey.choice.reason);
-    cli_put_table("ranks", survey.table, columns);
-    cli_put_texts("statuses", survey.statuses, survey.table->size1);
+    const char **statuses = cli_alloc(result.ranks->size1, sizeof *statuses);
+    for (size_t i = 0; i < result.ranks->size1; i++)
+        statuses[i] = ml_stop_name(result.stops[i]);
+    cli_put_count("rank", result.rank);
+    cli_put_text("reason", result.reason);
+    cli_put_doubts(result.doubts);
+    cli_put_table("ranks", result.ranks, columns);
+    cli_put_texts("statuses", statuses, result.ranks->size1);
     for (size_t n = 0; n < A->order; n++)
-        cli_put_vector(cli_format("sv%zu", n + 1), survey.sv[n]);
+        cli_put_vector(cli_format("sv%zu", n + 1), result.sv[n]);
     return cli_finish();
 }

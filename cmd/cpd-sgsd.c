@@ -1,17 +1,48 @@
 #include <math.h>
 #include <multilin/cpd.h>
 
-#include "cli/cli.h"
+#include "cli/cp_problem.h"
 #include "cli/model.h"
 #include "cpd-sgsd/input.h"
-#include "cpd/diagnostics.h"
 #include "tensor/kruskal.h"
 
 static ml_cpd_options options;
-static cli_counts nonnegative, fixed, pencil;
+static cli_counts fixed, pencil;
 static bool diagnostics;
 
-static const cli_program program = {
+static cli_option option_table[] = {
+    {"rank", 'r', CLI_COUNT_OR_AUTO, &options.rank, "R|auto",
+     "the number of terms; default auto, which says what it chose and why", .least = 1},
+    {"method", 'm', CLI_CHOICE, &options.method,
+     .help = "auto, the default, gives the best fit it can; qz and jacobi are the two SGSD "
+             "iterations, evd uses one pair of slices, and als and acdc start at random"},
+    {"refine", 0, CLI_CHOICE, &options.refine,
+     .help = "what follows the method; auto is lm, except that als and acdc run to their end"},
+    {"compress", 0, CLI_CHOICE, &options.compress, "auto|none|hosvd|hooi",
+     .help = "how A is reduced first; none reduces only what the SGSD needs square"},
+    {"schur-init", 0, CLI_CHOICE, &options.schur_init, "qz|identity",
+     .help = "the start of the SGSD iteration; default qz, a generalized Schur form"},
+    {"pencil", 0, CLI_COUNTS, &pencil, "I,J",
+     "the modes that the SGSD triangularizes; default the best conditioned", .least = 1},
+    {"similarity", 0, CLI_FLAG, &options.similarity,
+     .help = "the slices are U1 D inv(U1): find their common eigenvectors"},
+    {"fix", 0, CLI_COUNTS, &fixed, "MODES",
+     "keep the given factors of these modes, and the order of their terms", .least = 1},
+    {"starts", 0, CLI_COUNT, &options.starts, "N",
+     "make exactly N starts; default 1, or for auto as many as it takes", .least = 1},
+    {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
+     "the limit for each iteration; default 5000 (SGSD), 1000 (lm), 10000 (als)", .least = 1},
+    {"tol", 0, CLI_NONNEGATIVE, &options.tolerance, "T",
+     .help = "stop at this relative change of the cost (SGSD and lm, default 1e-12; for lm "
+             "1e-8 after 50 iterations), or this "
+             "change of the factors (als, default 1e-9)"},
+    {"schur", 0, CLI_FLAG, &options.schur, .help = "add the SGSD of the first start"},
+    {"history", 0, CLI_FLAG, &options.history, .help = "add the error at each iteration"},
+    {"diagnostics", 0, CLI_FLAG, &diagnostics,
+     .help = "add the residual and the leverage of each index of each mode"},
+    {0}};
+
+static cli_program program = {
     .name = "cpd-sgsd",
     .summary = "CP (PARAFAC) decomposition by the simultaneous generalized Schur decomposition",
     .description =
@@ -20,67 +51,37 @@ static const cli_program program = {
         "By default it compresses A, starts from the simultaneous generalized Schur decomposition "
         "(SGSD) and refines by Levenberg-Marquardt. Unless the residual is then plainly noise, it "
         "searches from further starts and keeps the best fit.",
-    .options =
-        (const cli_option[]){
-            {"rank", 'r', CLI_COUNT_OR_AUTO, &options.rank, "R|auto",
-             "the number of terms; default auto, which says what it chose and why", .least = 1},
-            {"method", 'm', CLI_CHOICE, &options.method, "auto|qz|jacobi|evd|als|acdc",
-             .help = "auto, the default, gives the best fit it can; qz and jacobi are the two SGSD "
-                     "iterations, evd uses one pair of slices, and als and acdc start at random"},
-            {"refine", 0, CLI_CHOICE, &options.refine, "auto|none|als|lm",
-             .help =
-                 "what follows the method; auto is lm, except that als and acdc run to their end"},
-            {"compress", 0, CLI_CHOICE, &options.compress, "auto|none|hosvd|hooi",
-             .help = "how A is reduced first; none reduces only what the SGSD needs square"},
-            {"schur-init", 0, CLI_CHOICE, &options.schur_init, "qz|identity",
-             .help = "the start of the SGSD iteration; default qz, a generalized Schur form"},
-            {"pencil", 0, CLI_COUNTS, &pencil, "I,J",
-             "the modes that the SGSD triangularizes; default the best conditioned", .least = 1},
-            {"symmetric", 0, CLI_FLAG, &options.symmetric, .help = "require U1 = U2"},
-            {"similarity", 0, CLI_FLAG, &options.similarity,
-             .help = "the slices are U1 D inv(U1): find their common eigenvectors"},
-            {"nonneg", 0, CLI_OPTIONAL_COUNTS, &nonnegative, "MODES",
-             "nonnegative factors, in all modes unless some are listed", .least = 1},
-            {"fix", 0, CLI_COUNTS, &fixed, "MODES",
-             "keep the given factors of these modes, and the order of their terms", .least = 1},
-            {"starts", 0, CLI_COUNT, &options.starts, "N",
-             "make exactly N starts; default 1, or for auto as many as it takes", .least = 1},
-            {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
-             "the limit for each iteration; default 5000 (SGSD), 1000 (lm), 10000 (als)",
-             .least = 1},
-            {"tol", 0, CLI_NONNEGATIVE, &options.tolerance, "T",
-             .help = "stop at this relative change of the cost (SGSD and lm, default 1e-12; for lm "
-                     "1e-8 after 50 iterations), or this "
-                     "change of the factors (als, default 1e-9)"},
-            {"schur", 0, CLI_FLAG, &options.schur, .help = "add the SGSD of the first start"},
-            {"history", 0, CLI_FLAG, &options.history, .help = "add the error at each iteration"},
-            {"diagnostics", 0, CLI_FLAG, &diagnostics,
-             .help = "add the residual and the leverage of each index of each mode"},
-            {0}},
     .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
-    .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
-                                {"U1_init, U2_init, ...",
-                                 "factors to start from, for some or all modes"},
-                                {"U1, U2, ...", "with --fix, the factors of a fitted model"},
-                                {"labels1, labels2, ...", "passed on to the result"},
-                                {0}},
+    .reads =
+        (const cli_item[]){
+            {"A", "the tensor, or the only tensor there is"},
+            {"cell_weights", "optionally W, to minimize |W o (A - model)|: of the shape of A, or "
+                             "with modes of size 1; a weight of 0 is a missing cell"},
+            {"U1_init, U2_init, ...", "factors to start from, for some or all modes"},
+            {"U1, U2, ...", "with --fix, the factors of a fitted model"},
+            {"labels1, labels2, ...", "passed on to the result"},
+            {0}},
     .writes =
         (const cli_item[]){
             {"status", "converged, max-iterations, stalled, degenerate or rank-deficient"},
+            {"doubts",
+             "none, or some of not-unique, insignificant and poor-fit; each has a warning"},
             {"method", "the start that won and what refined it, such as qz+lm"},
             {"rank, rank_reason", "the number of terms and, if it was automatic, why"},
             {"iterations",
              "of the last stage on the whole tensor, or of the SGSD if none followed"},
             {"starts, starts_agreeing", "how many starts were made, and how many reached this fit"},
-            {"rel_error, explained",
-             "|A - model| / |A| over the observed cells; 100 (1 - rel_error^2)"},
+            {"rel_error, explained", "|A - model| / |A| over the observed cells, weighted and "
+                                     "without a penalty; 100 (1 - rel_error^2)"},
             {"core_consistency", "in per cent, if every factor has independent columns"},
             {"min_congruence", "the lowest cosine between two terms; near -1 they cancel"},
             {"weights", "the norms of the terms, falling"},
             {"U1, U2, ...",
              "unit columns; the largest entry of each is positive, except in the first "
-             "mode that is neither nonnegative, fixed nor symmetric"},
+             "mode that is not constrained"},
+            {"nonneg_modes, unimodal_modes, fixed_modes, symmetric_modes, ridge",
+             "the constraints that were in force, for perturb-bound"},
             {"scores", "with --fix on all modes but one: that mode's factor times the weights"},
             {"eigenvalues",
              "with --similarity: a row for each slice, a column for each column of U1"},
@@ -99,16 +100,20 @@ static const cli_program program = {
         {"cpd-sgsd -r 3 -m jacobi --refine none A.npy --only rel_error", "the bare Jacobi method"},
         {0}}};
 
-static unsigned mode_set(const char *option, cli_counts modes)
+/* The words of --method and --refine are those of the library's tables. */
+static void list_choices(void)
 {
-    unsigned set = 0;
-    for (size_t i = 0; i < modes.count; i++) {
-        if (modes.values[i] > ML_MAX_ORDER)
-            cli_fail(CLI_EXIT_USAGE, "--%s: there is no mode %zu; modes run from 1 to at most %d",
-                     option, modes.values[i], ML_MAX_ORDER);
-        set |= ml_mode(modes.values[i] - 1);
+    for (cli_option *row = option_table; row->name; row++) {
+        if (row->target != &options.method && row->target != &options.refine)
+            continue;
+        for (unsigned i = 0;; i++) {
+            const char *word =
+                row->target == &options.method ? ml_cpd_method_name(i) : ml_cpd_refinement_name(i);
+            if (!word)
+                break;
+            row->value = i ? cli_format("%s|%s", row->value, word) : word;
+        }
     }
-    return set;
 }
 
 static void put_scores(const ml_cp_model *model)
@@ -141,8 +146,9 @@ static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
         cli_put_table("history", result->history, columns);
     if (!diagnostics)
         return;
-    ml_cp_diagnostics found = ml_diagnose(cli_work(), A, &result->model);
-    cli_check(cli_work()->status);
+    ml_cpd_diagnostics found;
+    cli_check(ml_cpd_diagnose(cli_context(), A, &result->model, &options, &found));
+    *cli_lasting() = found.memory;
     for (size_t n = 0; n < A->order; n++) {
         cli_put_vector(cli_format("residual%zu", n + 1), found.residual[n]);
         cli_put_vector(cli_format("leverage%zu", n + 1), found.leverage[n]);
@@ -152,13 +158,12 @@ static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
 int main(int argc, char **argv)
 {
     options = ml_cpd_defaults();
+    list_choices();
+    program.options = cli_with_constraint_options(option_table, &options);
     cli_start(&program, argc, argv);
-    options.nonnegative = mode_set("nonneg", nonnegative);
-    options.fixed = mode_set("fix", fixed);
-    options.pencil = mode_set("pencil", pencil);
+    options.fixed = cli_mode_set("fix", fixed);
+    options.pencil = cli_mode_set("pencil", pencil);
     const ml_tensor *A = read_problem(&options);
-    if (cli_given("nonneg") && nonnegative.count == 0)
-        options.nonnegative = ml_all_modes(A->order);
 
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));
@@ -180,6 +185,7 @@ int main(int argc, char **argv)
     cli_put_number("min_congruence", result.min_congruence);
     cli_put_model(&result.model, "");
     put_scores(&result.model);
+    cli_put_constraints(&options);
     cli_put_labels(A->order);
     put_extras(A, &result);
     int status = cli_finish();

@@ -49,3 +49,13 @@ assert np.corrcoef(model["U1"].T, known.T)[:3, 3:].max(0).min() > 0.998' "$DATA/
     assert_line status,degenerate
     assert_near "$(value rel_error <<<"$output")" 0.23630 1e-5
 }
+
+@test "water at rank 4 with --unimodal has single-peaked emission spectra" {
+    need_data
+    cpd-sgsd -r 4 --nonneg --unimodal 2 "$DATA/tensors/water_coarse.npz" -o model.npz
+    "$PYTHON" -c 'import numpy as np
+model = np.load("model.npz")
+for u in model["U2"].T:
+    assert (np.diff(u[: u.argmax() + 1]) >= 0).all() and (np.diff(u[u.argmax() :]) <= 0).all()
+assert model["U2"].min() >= 0 and model["rel_error"] < 0.075'
+}

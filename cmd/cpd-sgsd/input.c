@@ -1,9 +1,8 @@
 #include "cpd-sgsd/input.h"
 
 #include <string.h>
-#include <unistd.h>
 
-#include "cli/cli.h"
+#include "cli/cp_problem.h"
 #include "tensor/kruskal.h"
 
 /* Takes the factors that the present input offers. True if there was one. */
@@ -36,6 +35,15 @@ static void require_same_axes(const ml_bundle *model, const ml_bundle *data, ml_
     }
 }
 
+static bool holds_only_weights(const ml_bundle *input)
+{
+    for (size_t i = 0; i < input->count; i++)
+        if (strcmp(input->entries[i].name, "cell_weights") != 0 &&
+            !ml_is_labels_name(input->entries[i].name))
+            return false;
+    return input->count > 0;
+}
+
 /* A fitted model comes with the labels of its own samples, and perhaps with their tensor. So the
  * model and the new data are read apart, and only the data go on as the input. */
 static void read_model_and_data(ml_cpd_options *options)
@@ -46,6 +54,8 @@ static void read_model_and_data(ml_cpd_options *options)
         const ml_bundle *input = cli_read_operand(i);
         if (take_factors(options))
             models[i] = input;
+        else if (holds_only_weights(input))
+            options->cell_weights = cli_tensor("cell_weights", 0, ML_MAX_ORDER);
         else if (data)
             cli_fail(CLI_EXIT_INPUT, "two of the inputs hold no factor to fix; give one tensor and "
                                      "the model, or factors as U2=FILE");
@@ -61,20 +71,9 @@ static void read_model_and_data(ml_cpd_options *options)
     cli_use(data);
 }
 
-/* In `cpd-sgsd 3 A.npy` or `--nonneg 1,2`, the numbers would be taken for the name of a file. */
-static void refuse_stray_numbers(void)
-{
-    for (size_t i = 0; i < cli_operands().count; i++) {
-        const char *word = cli_operands().values[i];
-        if (*word && !word[strspn(word, "0123456789,")] && access(word, F_OK) != 0)
-            cli_fail(CLI_EXIT_USAGE, "there is no file %s; did you mean %s%s?", word,
-                     cli_given("nonneg") ? "--nonneg=" : "--rank ", word);
-    }
-}
-
 const ml_tensor *read_problem(ml_cpd_options *options)
 {
-    refuse_stray_numbers();
+    cli_refuse_stray_numbers("--rank ");
     if (options->fixed && cli_operands().count > 1) {
         read_model_and_data(options);
     } else {
@@ -82,8 +81,9 @@ const ml_tensor *read_problem(ml_cpd_options *options)
         take_factors(options);
     }
     if (cli_has("U1") || options->fixed)
-        cli_outdate("^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
-                    "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
-                    "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes)$");
-    return cli_only_tensor("A", 3, ML_MAX_ORDER);
+        cli_outdate(
+            "^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
+            "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
+            "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes|[a-z]+_modes|ridge)$");
+    return cli_cp_problem(options);
 }

@@ -1,56 +1,30 @@
 /* The sensitivity of a CP model. */
-#include <float.h>
-#include <math.h>
-
+#include "cli/cp_problem.h"
 #include "cli/model.h"
-#include "cpd/options.h"
-#include "cpd/uncertainty.h"
 #include "perturb-bound/analyses.h"
-
-static void put_notes(const ml_cp_uncertainty *u)
-{
-    if (u->stationarity > 1e-6) {
-        cli_warn(
-            "the model is not an unconstrained least squares fit to A: a step would remove "
-            "%.2g %% of its squared error; the standard errors ignore any constraint, so check "
-            "that it was fitted to this A",
-            100 * u->stationarity);
-        perturb_note("the model is not a stationary point of the unconstrained problem");
-    }
-    if (isnan(u->kappa)) {
-        perturb_note("the decomposition is not unique to working precision, so no bound exists; "
-                     "lower the rank");
-    } else if (isnan(u->sigma)) {
-        perturb_note(
-            "the model has as many parameters as there are cells, so the noise is unknown");
-    }
-}
 
 int perturb_cpd(const perturb_settings *settings)
 {
-    ml_work *work = cli_work();
-    ml_cp_model given = cli_model();
+    ml_cp_model model = cli_model();
+    ml_cpd_perturb_options options = ml_cpd_perturb_defaults();
+    options.eps_A = settings->eps_A;
+    options.verify = settings->verify;
     const ml_tensor *A = cli_tensor("A", 3, ML_MAX_ORDER);
-    ml_cpd_options options = ml_cpd_defaults();
-    ml_cp_problem problem = ml_pose_problem(work, A, &options);
-    ml_kruskal *model = ml_kruskal_from(work, &given, problem.A.scale);
-    ml_kruskal_require_shape(work, model, A);
-    ml_cp_uncertainty u = ml_cp_uncertainty_of(work, &problem, model);
-    cli_check(work->status);
+    if (cli_has("cell_weights"))
+        options.problem.cell_weights = cli_tensor("cell_weights", 0, ML_MAX_ORDER);
+    cli_recorded_constraints(&options.problem);
 
-    double eps =
-        settings->eps_A >= 0 ? settings->eps_A : DBL_EPSILON / 2 * problem.A.norm / problem.A.scale;
-    cli_put_number("kappa_cpd", u.kappa);
-    cli_put_number("noise_stddev", u.sigma);
-    cli_put_number("eps_A", eps);
-    cli_put_number("terms_bound", u.kappa * eps);
+    ml_cpd_perturb_result result;
+    cli_check(ml_cpd_perturb(cli_context(), A, &model, &options, &result));
+    *cli_lasting() = result.memory;
+    cli_put_number("kappa_cpd", result.kappa);
+    cli_put_number("noise_stddev", result.noise_stddev);
+    cli_put_number("eps_A", result.eps_A);
+    cli_put_number("terms_bound", result.terms_bound);
     if (settings->verify)
-        cli_put_number("terms_observed",
-                       ml_cp_verify(work, &problem, model, eps, settings->verify));
-    cli_check(work->status);
-    ml_cp_model errors = ml_kruskal_view(u.stderrs, u.weights_stderr);
-    cli_put_model(&errors, "_stderr");
-    put_notes(&u);
-    return isnan(u.kappa) ? perturb_finish(ML_RANK_DEFICIENT, ML_DOUBT_NOT_UNIQUE)
-                          : perturb_finish(ML_CONVERGED, 0);
+        cli_put_number("terms_observed", result.terms_observed);
+    cli_put_model(&result.errors, "_stderr");
+    for (size_t i = 0; i < result.note_count; i++)
+        perturb_note(result.notes[i]);
+    return perturb_finish(result.stop, result.doubts);
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/cli.h"
-#include "cpd/match.h"
+#include "tensor/kruskal.h"
 
 typedef struct {
     entry_pair *pairs;
@@ -98,7 +98,7 @@ static const gsl_matrix *as_matrix(const entry_pair *pair, const ml_entry *entry
 }
 
 /* One side of the pairs as a model. */
-static ml_kruskal *model_of(entry_pair *const *factors, size_t order, const entry_pair *weights,
+static ml_cp_model model_of(entry_pair *const *factors, size_t order, const entry_pair *weights,
                             bool reference)
 {
     ml_cp_model model = {.order = order};
@@ -106,13 +106,13 @@ static ml_kruskal *model_of(entry_pair *const *factors, size_t order, const entr
         model.U[n] = as_matrix(factors[n], reference ? factors[n]->reference : factors[n]->entry);
         model.rank = model.U[n]->size2;
     }
-    gsl_vector w;
     if (weights) {
         const ml_tensor *values = &(reference ? weights->reference : weights->entry)->values;
-        w = ml_as_vector(values->data, ml_tensor_size(values));
-        model.weights = &w;
+        gsl_vector *w = cli_alloc(1, sizeof *w);
+        *w = ml_as_vector(values->data, ml_tensor_size(values));
+        model.weights = w;
     }
-    return ml_kruskal_from(cli_work(), &model, 1);
+    return model;
 }
 
 static bool compare_cp(comparison *c)
@@ -124,15 +124,15 @@ static bool compare_cp(comparison *c)
             order++;
     if (order == 0)
         return false;
-    ml_kruskal *reference = model_of(factors, order, weights, true);
-    ml_kruskal *model = model_of(factors, order, weights, false);
-    cli_check(cli_work()->status);
+    ml_cp_model reference = model_of(factors, order, weights, true);
+    ml_cp_model model = model_of(factors, order, weights, false);
     for (size_t n = 0; n < order; n++)
-        if (model->U[n].size1 != reference->U[n].size1)
+        if (model.U[n]->size1 != reference.U[n]->size1)
             refuse(factors[n]);
 
-    ml_cp_distance distance = ml_cp_match(cli_work(), reference, model);
-    cli_check(cli_work()->status);
+    ml_cp_matching distance;
+    cli_check(ml_cp_match(cli_context(), &reference, &model, &distance));
+    *cli_lasting() = distance.memory;
     if (weights)
         put_error(c, weights, distance.weights_error);
     for (size_t n = 0; n < order; n++)

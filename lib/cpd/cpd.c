@@ -2,27 +2,26 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "cpd/assess.h"
-#include "cpd/fit.h"
+#include "cpd/assess/assess.h"
 #include "cpd/options.h"
-#include "cpd/rank.h"
+#include "cpd/rank/rank.h"
+#include "cpd/search/fit.h"
+#include "cpd/tuning.h"
 
 /* The start that won, then the iterations that followed it. */
 static const char *method_name(ml_work *work, const ml_cpd_options *o, const ml_attempt *best)
 {
-    static const char *const methods[] = {"qz", "qz", "jacobi", "evd", "als", "acdc"};
-    bool alternates = ml_alternates(o);
-    const char *start = alternates || best->algebraic ? methods[o->method] : "random";
-    if (ml_given_modes(o) && !alternates)
-        start = "given";
-    const char *refinement = o->refine == ML_REFINE_LM ? "+lm" : "";
-    if (o->refine == ML_REFINE_ALS && !alternates)
-        refinement = o->symmetric ? "+acdc" : "+als";
+    const ml_cp_method *method = ml_method_of(o);
+    const ml_cp_refiner *refiner = ml_refiner_for(o, o->refine);
+    const char *start = method->start_name ? method->start_name : method->name;
+    if (!method->own && !best->algebraic)
+        start = ml_given_modes(o) ? "given" : "random";
+    bool refined = refiner->iterate && o->refine != method->own;
 
-    enum { LENGTH = 16 };
+    enum { LENGTH = 64 };
     char *name = ml_alloc(work, LENGTH, 1);
     if (name)
-        snprintf(name, LENGTH, "%s%s", start, refinement);
+        snprintf(name, LENGTH, "%s%s%s", start, refined ? "+" : "", refined ? refiner->name : "");
     return name;
 }
 
@@ -64,12 +63,13 @@ static gsl_matrix *eigenvalues(ml_work *work, const ml_kruskal *unit, const gsl_
 /* The Schur form is all that a similarity minimizes, so its factors can fit badly. */
 static void doubt_poor_similarity(ml_work *work, ml_cpd_result *result)
 {
-    if (result->stop != ML_CONVERGED || result->rel_error < 0.25)
+    if (result->stop != ML_CONVERGED || result->rel_error < ML_POOR_SIMILARITY)
         return;
-    ml_warn(work,
-            "the slices have no common real eigenvectors (rel_error %.2g): they do not commute, or "
-            "have complex or defective eigenvalues; try without --similarity",
-            result->rel_error);
+    ml_raise_doubt(
+        work, ML_DOUBT_POOR_FIT,
+        "the slices have no common real eigenvectors (rel_error %.2g): they do not commute, or "
+        "have complex or defective eigenvalues; try without {--similarity|similarity}",
+        result->rel_error);
     result->stop = ML_STALLED;
 }
 
@@ -81,8 +81,10 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     gsl_vector *weights = ml_vector(work, o->rank);
     if (ml_failed(work))
         return;
-    ml_standard_form(problem, unit, weights);
-    result->stop = ml_judge(work, problem, unit, weights, fit->best.outcome);
+    ml_cp_outcome outcome = fit->best.outcome;
+    outcome.f = ml_misfit(work, problem, fit->best.model, outcome.f);
+    ml_standard_form(work, &problem->constraints, unit, weights);
+    result->stop = ml_judge(work, problem, unit, weights, outcome);
     gsl_blas_dscal(1 / A->scale, weights);
     if (!isfinite(gsl_blas_dasum(weights) + gsl_blas_dasum(&unit->all)))
         ml_fail(work, ML_ERROR_INPUT, "the weights overflow double precision; rescale the data");
@@ -92,7 +94,7 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     result->iterations = fit->best.outcome.iterations;
     result->starts = fit->starts;
     result->starts_agreeing = fit->agreeing;
-    result->rel_error = A->norm > 0 ? sqrt(fit->best.outcome.f) / A->norm : 0;
+    result->rel_error = A->norm > 0 ? sqrt(outcome.f) / A->norm : 0;
     result->core_consistency = ml_core_consistency(work, A, fit->best.model);
     result->min_congruence = ml_least_congruent(unit).congruence;
     if (o->similarity) {
@@ -104,18 +106,19 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     report_sgsd(work, o, &fit->first, A->scale, result);
 }
 
-static void warn_of_method(ml_work *work, const ml_tensor *A, const ml_cpd_options *o,
+static void warn_of_method(ml_work *work, const ml_data *A, const ml_cpd_options *o,
                            const ml_cp_fit *fit)
 {
-    if (o->method == ML_CPD_AUTO && !o->fixed && !fit->first.slices.V.data && fit->starts &&
+    ml_tensor shape = ml_data_shape(A);
+    if (ml_method_of(o)->searches && !o->fixed && !fit->first.slices.V.data && fit->starts &&
         !ml_has_pencil(A, o->rank))
         ml_warn(work,
                 "rank %zu is above the second largest dimension of this %s tensor, where the SGSD "
                 "does not apply; the fit comes from optimization alone",
-                o->rank, ml_shape_text(A).text);
+                o->rank, ml_shape_text(&shape).text);
     if (fit->first.complex_pairs && o->refine == ML_REFINE_NONE)
         ml_warn(work, "the pencil has complex eigenvalues, so some factors only span the right "
-                      "plane; refine them, or use --method qz");
+                      "plane; refine them, or use {--method|the method} qz");
 }
 
 ml_status ml_cpd(ml_context *context, const ml_tensor *A, const ml_cpd_options *options,
@@ -130,7 +133,7 @@ ml_status ml_cpd(ml_context *context, const ml_tensor *A, const ml_cpd_options *
     size_t rank = ml_stated_rank(A, options);
     ml_rank_choice choice = {0};
     if (rank == 0) {
-        choice = ml_choose_rank(&work, &problem);
+        choice = ml_choose_rank(&work, &problem, options);
         rank = ml_max(choice.rank, 1);
     }
     ml_cpd_options settled = ml_settle_options(&work, &problem, options, rank);
@@ -142,8 +145,12 @@ ml_status ml_cpd(ml_context *context, const ml_tensor *A, const ml_cpd_options *
         *kept = choice;
         result->rank_reason = kept->reason;
     }
-    warn_of_method(&work, A, &settled, &fit);
+    warn_of_method(&work, &problem.A, &settled, &fit);
     report(&work, &problem, &settled, &fit, result);
+    if (kept && kept->rank == 0 && !(work.doubts & ML_DOUBT_INSIGNIFICANT))
+        ml_raise_doubt(&work, ML_DOUBT_INSIGNIFICANT,
+                       "no rank is supported, so the term may mean nothing; check the data");
+    result->doubts = work.doubts;
     ml_keep(&work, mark);
     return ml_work_close(&work, &result->memory);
 }

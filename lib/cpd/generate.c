@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/random.h"
-#include "cpd/assess.h"
+#include "cpd/assess/assess.h"
 
 static void with_singular_values(ml_work *work, gsl_rng *random, const gsl_vector *values, size_t n,
                                  gsl_matrix *U)
@@ -94,7 +94,7 @@ static void remove_cells(ml_work *work, double share, gsl_vector *cells)
 ml_cp_sample ml_cp_generate(ml_work *work, const ml_cp_recipe *recipe)
 {
     if (recipe->symmetric && (recipe->order != 3 || recipe->shape[0] != recipe->shape[1]))
-        ml_fail(work, ML_ERROR_OPTION, "--symmetric needs a shape I,I,K");
+        ml_fail(work, ML_ERROR_OPTION, "{--symmetric|a symmetric model} needs a shape I,I,K");
     ml_cp_sample sample = {.unit = ml_kruskal_new(work, recipe->order, recipe->shape, recipe->rank),
                            .weights = ml_vector(work, recipe->rank)};
     for (size_t n = 0; n < recipe->order && !ml_failed(work); n++)
@@ -118,8 +118,9 @@ ml_cp_sample ml_cp_generate(ml_work *work, const ml_cp_recipe *recipe)
     if (ml_failed(work))
         return sample;
 
-    ml_cp_problem unconstrained = {.A.tensor = sample.A, .symmetric = recipe->symmetric};
-    ml_standard_form(&unconstrained, sample.unit, sample.weights);
+    ml_constraints constraints = ml_constraints_of(
+        &(ml_cpd_options){.symmetric = recipe->symmetric}, &(ml_data){.order = recipe->order});
+    ml_standard_form(work, &constraints, sample.unit, sample.weights);
     gsl_vector_scale(sample.weights, 1 / norm);
     return sample;
 }

@@ -2,21 +2,21 @@
 #ifndef ML_CPD_OPTIONS_H
 #define ML_CPD_OPTIONS_H
 
-#include <multilin/cpd.h>
-
-#include "cpd/refine.h"
-
-/* Whether the method is ALS or AC-DC from a random start. */
-static inline bool ml_alternates(const ml_cpd_options *options)
-{
-    return options->method == ML_CPD_ALS || options->method == ML_CPD_ACDC;
-}
+#include "cpd/methods.h"
 
 /* The modes that have a factor to start from. */
 ml_modes ml_given_modes(const ml_cpd_options *options);
 
-/* Surveys A and states the problem. Fails where the options cannot apply at any rank. */
+/* Fails where the options cannot apply to A at any rank. Otherwise states the problem. */
 ml_cp_problem ml_pose_problem(ml_work *work, const ml_tensor *A, const ml_cpd_options *options);
+
+/* The same for a model that was fitted already: of the options, only the weights and the
+ * constraints count. *scaled is the model in the scale of the problem. */
+ml_cp_problem ml_pose_for_model(ml_work *work, const ml_tensor *A, const ml_cpd_options *options,
+                                const ml_cp_model *model, ml_kruskal **scaled);
+
+/* The options that state the problem: the weights and the constraints. The others are defaults. */
+ml_cpd_options ml_problem_options(const ml_cpd_options *options);
 
 /* The rank that the options state or imply, or 0. */
 size_t ml_stated_rank(const ml_tensor *A, const ml_cpd_options *options);

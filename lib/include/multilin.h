@@ -11,5 +11,6 @@
 #include <multilin/read.h>
 #include <multilin/saved.h>
 #include <multilin/sgsd.h>
+#include <multilin/tucker.h>
 
 #endif

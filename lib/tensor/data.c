@@ -1,157 +1,109 @@
+/* The choice of a storage, and the calls through its table. */
 #include "tensor/data.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
-#include "core/scale.h"
-#include "core/simd.h"
+#include "tensor/dense/dense.h"
+#include "tensor/tuning.h"
 
-typedef struct {
-    double largest, squares, missing;
-} tally;
-
-enum { WIDTH = 32 }; /* independent sums, enough to keep the vector units busy */
-
-ML_VECTORIZED static double sum_of_squares(const double *a, size_t count)
+ml_data ml_data_of(ml_work *work, const ml_tensor *A, const ml_tensor *weights)
 {
-    enum { AHEAD = 512 };
-    double sums[WIDTH] = {0}, total = 0;
-    size_t i = 0;
-    for (; i + WIDTH <= count; i += WIDTH) {
-        for (size_t k = 0; k < WIDTH; k += 8)
-            __builtin_prefetch(a + i + k + AHEAD, 0, 2);
-        ML_EACH(k, WIDTH)
-            sums[k] += a[i + k] * a[i + k];
-    }
-    for (size_t k = 0; k < WIDTH; k++)
-        total += sums[k] + (i + k < count ? a[i + k] * a[i + k] : 0);
-    return total;
+    return weights ? ml_weighted_data(work, A, weights) : ml_unweighted_data(work, A, 0);
 }
 
-static tally tally_block(const double *a, size_t count, double scale)
+ml_tensor ml_data_shape(const ml_data *A)
 {
-    /* Nearly always the plain sum of squares is finite and not tiny. Then there is no NaN, no
-     * infinity and no trouble with range, and its root serves as the largest magnitude. */
-    double squares = sum_of_squares(a, count);
-    if (scale == 1 && squares > 1e-100 && squares < 1e100)
-        return (tally){sqrt(squares), squares, 0};
-
-    tally sum = {0};
-    for (size_t i = 0; i < count; i++) {
-        bool missing = isnan(a[i]);
-        double magnitude = missing ? 0 : fabs(a[i]);
-        sum.missing += missing;
-        sum.largest = magnitude > sum.largest ? magnitude : sum.largest;
-        sum.squares += (scale * magnitude) * (scale * magnitude);
-    }
-    return sum;
+    ml_tensor tensor = {.order = A->order};
+    memcpy(tensor.shape, A->shape, sizeof tensor.shape);
+    return tensor;
 }
 
-static tally combined(tally a, tally b)
+double ml_residual(ml_work *work, const ml_data *A, const ml_kruskal *model, ml_modes wanted,
+                   ml_kruskal *descent)
 {
-    return (tally){fmax(a.largest, b.largest), a.squares + b.squares, a.missing + b.missing};
+    return ml_failed(work) ? 0 : A->operations->residual(work, A, model, wanted, descent);
 }
 
-typedef struct {
-    const double *cells;
-    size_t count, parts;
-    double scale;
-    tally *sums;
-} tally_job;
-
-static void tally_part(size_t part, void *shared)
+ml_kruskal *ml_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *model)
 {
-    enum { BLOCK = 8192 }; /* summing by blocks also keeps the rounding error down */
-    const tally_job *job = shared;
-    size_t blocks = ml_blocks(job->count, BLOCK), end = ml_share(blocks, part + 1, job->parts);
-    tally sum = {0};
-    for (size_t b = ml_share(blocks, part, job->parts); b < end; b++)
-        sum = combined(sum, tally_block(job->cells + b * BLOCK,
-                                        ml_min(BLOCK, job->count - b * BLOCK), job->scale));
-    job->sums[part] = sum;
+    ml_kruskal *sums = ml_kruskal_new(work, A->order, A->shape, 1);
+    if (sums)
+        A->operations->slice_residuals(work, A, model, sums);
+    return sums;
 }
 
-static tally tally_all(ml_work *work, const double *cells, size_t count, double scale)
+ml_data ml_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X)
 {
-    size_t parts = ml_pass_parts(work, 8 * (double)count);
-    tally_job job = {cells, count, parts, scale, ml_alloc(work, parts, sizeof(tally))};
-    tally total = {0};
-    if (!job.sums)
-        return total;
-    ml_in_parallel(parts, tally_part, &job);
-    for (size_t part = 0; part < parts; part++)
-        total = combined(total, job.sums[part]);
-    return total;
+    if (ml_failed(work) || !X)
+        return *A;
+    ml_tensor T = ml_data_shape(A);
+    T.shape[n] = X->size2;
+    double *cells = ml_doubles(work, ml_tensor_size(&T));
+    if (cells)
+        A->operations->mode_product(work, A, n, X, cells);
+    T.data = cells;
+    return ml_scaled_data(work, &T);
 }
 
-/* The power of two that brings a magnitude near 1. */
-ml_data ml_survey(ml_work *work, const ml_tensor *A)
+void ml_subspace_step(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X, gsl_matrix *W)
 {
-    ml_data data = {.tensor = *A, .scale = 1, .cells = ml_tensor_size(A)};
-    tally all = tally_all(work, A->data, data.cells, 1);
-    if (isinf(all.largest)) {
-        size_t cell = 0;
-        while (!isinf(A->data[cell]))
-            cell++;
-        ml_fail(work, ML_ERROR_INPUT,
-                "cell %s of the tensor is infinite; correct it, or mark it missing with NaN",
-                ml_cell_text(A, cell).text);
-        return data;
-    }
-    bool squares_in_range = all.largest == 0 || fabs(logb(all.largest)) < DBL_MAX_EXP / 4.0;
-    if (!squares_in_range) {
-        data.scale = ml_unit_scale(all.largest);
-        all = tally_all(work, A->data, data.cells, data.scale);
-    }
-    double norm = sqrt(all.squares) / data.scale;
-    if (norm > 1e305 || (norm > 0 && norm < 1e-305))
-        ml_fail(work, ML_ERROR_INPUT,
-                "the tensor is too near the limits of double precision; rescale it");
-    data.norm = sqrt(all.squares) * (ml_unit_scale(norm) / data.scale);
-    data.scale = ml_unit_scale(norm);
-    data.missing = (size_t)all.missing;
-    return data;
+    if (!ml_failed(work))
+        A->operations->subspace_step(work, A, n, X, W);
 }
 
-ml_data ml_scaled_data(const ml_tensor *A)
+void ml_mode_svd(ml_work *work, const ml_data *A, size_t n, gsl_matrix *U, gsl_vector *s)
 {
-    ml_data data = {.tensor = *A, .scale = 1, .cells = ml_tensor_size(A)};
-    gsl_vector cells = ml_as_vector(A->data, A->data ? data.cells : 0);
-    data.norm = sqrt(ml_dot(&cells, &cells));
-    return data;
+    ml_mark mark = ml_work_mark(work);
+    gsl_matrix *R = ml_matrix(work, A->shape[n], A->shape[n]);
+    if (!R)
+        return;
+    A->operations->triangle(work, A, n, R);
+    gsl_matrix_transpose(R);
+    ml_svd(work, R, U, s, NULL);
+    ml_release(work, mark);
 }
 
-/* Copies `count` cells from `offset` on, with the model's values in place of the missing ones. */
-static void impute(const ml_data *A, size_t offset, size_t count, double *out)
+const double *ml_data_array(ml_work *work, const ml_data *A)
 {
-    const ml_kruskal *model = A->imputation;
-    size_t last = A->tensor.order - 1, length = A->tensor.shape[last], fibre = SIZE_MAX;
-    size_t R = model ? model->rank : 0;
-    double others[R + 1];
-    memset(others, 0, sizeof others);
-    for (size_t j = 0; j < count; j++) {
-        double a = A->tensor.data[offset + j];
-        out[j] = isnan(a) ? 0 : a;
-        if (!isnan(a) || !model)
-            continue;
-        if ((offset + j) / length != fibre) {
-            fibre = (offset + j) / length;
-            gsl_matrix row = ml_as_matrix(others, 1, R);
-            ml_khatri_rao_rows(model, 0, last, fibre, &row);
+    return ml_failed(work) ? NULL : A->operations->array(work, A);
+}
+
+ml_data ml_derive(ml_work *work, const ml_data *A, const ml_derivation *how)
+{
+    return ml_failed(work) ? *A : A->operations->derive(work, A, how);
+}
+
+size_t ml_first_to_reduce(const ml_data *A, const size_t *sizes, ml_modes modes)
+{
+    /* The later the mode, the nearer its pass keeps to the order in memory. Take the last that
+     * leaves little, or else the one that leaves least. */
+    size_t best = A->order;
+    double least = INFINITY;
+    for (size_t n = A->order; n-- > 0 && least > ML_LITTLE_LEFT;) {
+        double left = (double)sizes[n] / (double)A->shape[n];
+        if (modes & ml_mode(n) && left < least) {
+            least = left;
+            best = n;
         }
-        for (size_t r = 0; r < R; r++)
-            out[j] += others[r] * ML_AT(&model->U[last], offset + j - fibre * length, r);
-        out[j] /= A->scale;
     }
+    return best;
 }
 
-gsl_matrix ml_tile(const ml_data *A, size_t offset, size_t rows, size_t columns, size_t stride,
-                   double *buffer)
+ml_data ml_project(ml_work *work, const ml_data *A, const gsl_matrix *const *X)
 {
-    if (A->missing == 0)
-        return (gsl_matrix){rows, columns, stride, (double *)A->tensor.data + offset, NULL, 0};
-    for (size_t i = 0; i < rows; i++)
-        impute(A, offset + i * stride, columns, buffer + i * columns);
-    return ml_as_matrix(buffer, rows, columns);
+    size_t sizes[ML_MAX_ORDER] = {0};
+    ml_modes left = 0;
+    for (size_t n = 0; n < A->order; n++)
+        if (X[n]) {
+            sizes[n] = X[n]->size2;
+            left |= ml_mode(n);
+        }
+    ml_data T = *A;
+    while (left) {
+        size_t n = ml_first_to_reduce(&T, sizes, left);
+        T = ml_mode_product(work, &T, n, X[n]);
+        left &= ~ml_mode(n);
+    }
+    return T;
 }

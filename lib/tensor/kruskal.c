@@ -46,6 +46,15 @@ ml_kruskal *ml_kruskal_copy(ml_work *work, const ml_kruskal *model)
     return copy;
 }
 
+ml_kruskal ml_kruskal_on(const double *values, const ml_kruskal *like)
+{
+    ml_kruskal model = *like;
+    model.stacked.data = model.all.data = (double *)values;
+    for (size_t n = 0; n < like->order; n++)
+        model.U[n].data = model.all.data + (like->U[n].data - like->all.data);
+    return model;
+}
+
 ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scale)
 {
     size_t shape[ML_MAX_ORDER] = {0};
@@ -179,4 +188,17 @@ ml_tensor ml_kruskal_expand(ml_work *work, const ml_kruskal *model)
     }
     tensor.data = data;
     return tensor;
+}
+
+ml_status ml_cp_expand(ml_context *context, const ml_cp_model *model, ml_tensor *tensor,
+                       ml_memory **memory)
+{
+    ml_work work = ml_work_open(context);
+    const ml_kruskal *terms = ml_kruskal_from(&work, model, 1);
+    if (model->order < 2)
+        ml_fail(&work, ML_ERROR_INPUT, "a model of a tensor needs two factors or more");
+    ml_mark mark = ml_work_mark(&work);
+    *tensor = ml_kruskal_expand(&work, terms);
+    ml_keep(&work, mark);
+    return ml_work_close(&work, memory);
 }

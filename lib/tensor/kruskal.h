@@ -35,6 +35,9 @@ ml_kruskal *ml_kruskal_new(ml_work *work, size_t order, const size_t *shape, siz
 ml_kruskal *ml_kruskal_like(ml_work *work, const ml_kruskal *model);
 ml_kruskal *ml_kruskal_copy(ml_work *work, const ml_kruskal *model);
 
+/* A model of the same sizes whose entries are the given values. */
+ml_kruskal ml_kruskal_on(const double *values, const ml_kruskal *like);
+
 /* A public model, its weights times `scale` absorbed in the first mode. Fails unless its sizes
  * agree and its numbers are finite. */
 ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scale);

@@ -3,16 +3,15 @@
 #include <float.h>
 #include <math.h>
 
-#include "core/random.h"
-#include "tensor/product.h"
+#include "tensor/tuning.h"
 
 /* Iterates from a random start until the leading `wanted` directions are within `accuracy`. */
 static gsl_matrix *iterate(ml_work *work, const ml_data *A, size_t n, size_t size, size_t wanted,
                            double accuracy, size_t most_steps)
 {
-    gsl_matrix *X = ml_matrix(work, A->tensor.shape[n], size);
+    gsl_matrix *X = ml_matrix(work, A->shape[n], size);
     ml_mark mark = ml_work_mark(work);
-    gsl_matrix *W = ml_matrix(work, A->tensor.shape[n], size);
+    gsl_matrix *W = ml_matrix(work, A->shape[n], size);
     gsl_vector *squares = ml_vector(work, size);
     gsl_rng *random = ml_random(work, "subspace", n);
     if (ml_failed(work))
@@ -21,7 +20,7 @@ static gsl_matrix *iterate(ml_work *work, const ml_data *A, size_t n, size_t siz
     ml_fill_normal(random, X->data, X->size1 * size);
     double error = 1;
     for (size_t step = 1; step <= most_steps && !ml_failed(work); step++) {
-        ml_mode_power(work, A, n, X, W);
+        ml_subspace_step(work, A, n, X, W);
         ml_svd(work, W, X, squares, NULL);
         double first = squares->data[0], last = squares->data[size - 1];
         error *= last > 0 ? last / squares->data[wanted - 1] : 0;
@@ -37,7 +36,7 @@ static gsl_matrix *iterate(ml_work *work, const ml_data *A, size_t n, size_t siz
 
 gsl_matrix *ml_rough_subspace(ml_work *work, const ml_data *A, size_t n, size_t size, size_t wanted)
 {
-    return iterate(work, A, n, size, ml_min(wanted, size), 0.01, 3);
+    return iterate(work, A, n, size, ml_min(wanted, size), ML_ROUGH_ACCURACY, ML_ROUGH_STEPS);
 }
 
 void ml_leading_subspace(ml_work *work, const ml_data *A, size_t n, gsl_matrix *X, gsl_vector *s)
@@ -52,7 +51,8 @@ void ml_leading_subspace(ml_work *work, const ml_data *A, size_t n, gsl_matrix *
         size = length;
     gsl_matrix *U = ml_matrix(work, size, size);
     gsl_vector *values = ml_vector(work, size);
-    gsl_matrix *basis = direct ? NULL : iterate(work, A, n, size, wanted, 1e-13, 30);
+    gsl_matrix *basis =
+        direct ? NULL : iterate(work, A, n, size, wanted, A->precision, ML_ACCURATE_STEPS);
     ml_data T = direct ? *A : ml_mode_product(work, A, n, basis);
     ml_mode_svd(work, &T, n, U, values);
     if (ml_failed(work))

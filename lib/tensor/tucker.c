@@ -2,14 +2,14 @@
 
 #include <math.h>
 
-#include "tensor/product.h"
 #include "tensor/subspace.h"
+#include "tensor/tuning.h"
 
 static ml_modes modes_to_reduce(const ml_data *A, const size_t *sizes)
 {
     ml_modes modes = 0;
-    for (size_t n = 0; n < A->tensor.order; n++)
-        if (sizes[n] < A->tensor.shape[n])
+    for (size_t n = 0; n < A->order; n++)
+        if (sizes[n] < A->shape[n])
             modes |= ml_mode(n);
     return modes;
 }
@@ -17,8 +17,8 @@ static ml_modes modes_to_reduce(const ml_data *A, const size_t *sizes)
 /* Turns each mode of the core to its own singular vectors. */
 static void align(ml_work *work, ml_tucker *t)
 {
-    for (size_t n = 0; n < t->core.tensor.order; n++) {
-        size_t size = t->core.tensor.shape[n];
+    for (size_t n = 0; n < t->core.order; n++) {
+        size_t size = t->core.shape[n];
         gsl_matrix *U = ml_matrix(work, size, size);
         gsl_matrix *X = t->X[n] ? ml_matrix(work, t->X[n]->size1, size) : U;
         gsl_vector *s = ml_vector(work, size);
@@ -38,7 +38,7 @@ ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *siz
 {
     ml_tucker t = {.core = *A};
     for (ml_modes left = modes_to_reduce(A, sizes); left && !ml_failed(work);) {
-        size_t n = ml_first_to_reduce(&t.core.tensor, sizes, left);
+        size_t n = ml_first_to_reduce(&t.core, sizes, left);
         t.X[n] = ml_rough_subspace(work, &t.core, n, sizes[n], wanted);
         t.core = ml_mode_product(work, &t.core, n, t.X[n]);
         left &= ~ml_mode(n);
@@ -50,7 +50,7 @@ ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *siz
 static ml_tucker projected(ml_work *work, const ml_data *A, gsl_matrix *const *X)
 {
     ml_tucker t = {.core = *A};
-    for (size_t n = 0; n < A->tensor.order; n++)
+    for (size_t n = 0; n < A->order; n++)
         t.X[n] = X[n];
     t.core = ml_project(work, A, t.X);
     return t;
@@ -58,9 +58,9 @@ static ml_tucker projected(ml_work *work, const ml_data *A, gsl_matrix *const *X
 
 static void hosvd_bases(ml_work *work, const ml_data *A, const size_t *sizes, gsl_matrix **X)
 {
-    for (size_t n = 0; n < A->tensor.order; n++)
-        if (sizes[n] < A->tensor.shape[n]) {
-            X[n] = ml_matrix(work, A->tensor.shape[n], sizes[n]);
+    for (size_t n = 0; n < A->order; n++)
+        if (sizes[n] < A->shape[n]) {
+            X[n] = ml_matrix(work, A->shape[n], sizes[n]);
             ml_leading_subspace(work, A, n, X[n], NULL);
         }
 }
@@ -84,7 +84,7 @@ static double improve_basis(ml_work *work, const ml_data *A, gsl_matrix *const *
 {
     ml_mark mark = ml_work_mark(work);
     const gsl_matrix *others[ML_MAX_ORDER] = {0};
-    for (size_t m = 0; m < A->tensor.order; m++)
+    for (size_t m = 0; m < A->order; m++)
         others[m] = m == n ? NULL : X[m];
     ml_data T = ml_project(work, A, others);
     gsl_vector *s = ml_vector(work, X[n]->size2);
@@ -96,17 +96,16 @@ static double improve_basis(ml_work *work, const ml_data *A, gsl_matrix *const *
 
 ml_tucker ml_hooi(ml_work *work, const ml_data *A, const size_t *sizes)
 {
-    enum { MOST_SWEEPS = 500 };
     gsl_matrix *X[ML_MAX_ORDER] = {0};
     hosvd_bases(work, A, sizes, X);
     double norm = 0;
-    for (size_t sweep = 1; sweep <= MOST_SWEEPS && !ml_failed(work); sweep++) {
+    for (size_t sweep = 1; sweep <= ML_MOST_HOOI_SWEEPS && !ml_failed(work); sweep++) {
         double before = norm;
-        for (size_t n = 0; n < A->tensor.order; n++)
+        for (size_t n = 0; n < A->order; n++)
             if (X[n])
                 norm = improve_basis(work, A, X, n);
         ml_progress(work, "hooi", sweep, sqrt(fmax(0, 1 - pow(norm / A->norm, 2))));
-        if (norm - before <= 1e-13 * norm)
+        if (norm - before <= A->precision * norm)
             break;
     }
     ml_tucker t = projected(work, A, X);

@@ -5,11 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/random.h"
+#include "core/pass.h"
 #include "core/simd.h"
 #include "tensor/bilinear.h"
-#include "tensor/product.h"
-#include "tensor/residual.h"
+#include "tensor/data.h"
 
 enum { SIZE = 320, GEMM_SIZE = 1200, REPEATS = 9 };
 
@@ -17,6 +16,7 @@ typedef enum { READ, GEMM, SURVEY, CONTRACT, WEIGH, PRODUCT, POWER, ERROR, GRADI
 
 typedef struct {
     ml_work *work;
+    ml_tensor cells;
     ml_data A;
     ml_kruskal *model, *out;
     gsl_matrix *blocks;
@@ -43,7 +43,7 @@ static void run_part(size_t part, void *shared)
     const bench *b = shared;
     size_t first = ml_share(SIZE, part, b->work->threads), slab = (size_t)SIZE * SIZE;
     size_t count = ml_share(SIZE, part + 1, b->work->threads) - first;
-    const double *slabs = b->A.tensor.data + first * slab, *vector = b->A.tensor.data;
+    const double *slabs = b->cells.data + first * slab, *vector = b->cells.data;
     double *own = &ML_AT(b->blocks, part, 0);
     gsl_matrix Ay = ml_as_matrix(own, count, SIZE), Ax = ml_as_matrix(own + slab, count, SIZE);
     gsl_matrix square = ml_as_matrix(slabs, GEMM_SIZE, GEMM_SIZE);
@@ -62,11 +62,11 @@ static void run_part(size_t part, void *shared)
 static void run(bench *b)
 {
     if (b->pass == SURVEY)
-        ml_survey(b->work, &b->A.tensor);
+        ml_data_of(b->work, &b->cells, NULL);
     else if (b->pass == PRODUCT)
         ml_mode_product(b->work, &b->A, 2, &b->model->U[2]);
     else if (b->pass == POWER)
-        ml_mode_power(b->work, &b->A, 2, &b->model->U[2], &b->out->U[2]);
+        ml_subspace_step(b->work, &b->A, 2, &b->model->U[2], &b->out->U[2]);
     else if (b->pass == ERROR || b->pass == GRADIENT)
         ml_residual(b->work, &b->A, b->model, b->pass == GRADIENT ? ml_all_modes(3) : 0, b->out);
     else
@@ -97,7 +97,8 @@ int main(void)
     if (ml_failed(&work))
         return EXIT_FAILURE;
     ml_fill_uniform(random, data, (size_t)cells);
-    b.A = ml_survey(&work, &(ml_tensor){3, {SIZE, SIZE, SIZE}, data});
+    b.cells = (ml_tensor){3, {SIZE, SIZE, SIZE}, data};
+    b.A = ml_data_of(&work, &b.cells, NULL);
 
     double read = seconds_of(b, READ);
     double per_cell = seconds_of(b, GEMM) / (double)work.threads / pow(GEMM_SIZE, 3) * cells;
@@ -115,7 +116,7 @@ int main(void)
     static const size_t ranks[] = {3, 10, 30};
     for (size_t k = 0; k < 4 * sizeof ranks / sizeof *ranks; k++) {
         size_t rank = ranks[k % 3];
-        b.model = ml_kruskal_new(&work, 3, b.A.tensor.shape, rank);
+        b.model = ml_kruskal_new(&work, 3, b.A.shape, rank);
         b.out = ml_kruskal_like(&work, b.model);
         if (ml_failed(&work))
             return EXIT_FAILURE;

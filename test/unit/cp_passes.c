@@ -1,10 +1,8 @@
 /* The passes, the Gauss-Newton operator and the compression, against plain loops and differences.
  */
-#include "cpd/gramian.h"
 #include "linalg/thin.h"
 #include "support/cp.h"
-#include "tensor/product.h"
-#include "tensor/residual.h"
+#include "tensor/gramian.h"
 #include "tensor/subspace.h"
 #include "tensor/tucker.h"
 
@@ -15,15 +13,6 @@ static const ml_cp_recipe shapes[] = {
     {.shape = {3, 2, 4, 3, 5}, .rank = 4}, {.shape = {61, 67, 71}, .rank = 33}};
 enum { SHAPES = sizeof shapes / sizeof *shapes };
 
-static ml_data noisy_data(ml_work *work, size_t shape, double missing)
-{
-    ml_cp_recipe recipe = shapes[shape];
-    recipe.noise = 100;
-    recipe.missing = missing;
-    ml_cp_sample sample = sample_of(work, shape, recipe);
-    return ml_survey(work, &sample.A);
-}
-
 static size_t index_in(const ml_tensor *A, size_t offset, size_t mode)
 {
     for (size_t n = A->order - 1; n > mode; n--)
@@ -31,12 +20,53 @@ static size_t index_in(const ml_tensor *A, size_t offset, size_t mode)
     return offset % A->shape[mode];
 }
 
-static double plain_squares(const ml_data *A, const ml_kruskal *model)
+/* A tensor as the passes see it, and as plain arrays. */
+typedef struct {
+    ml_data A;
+    ml_tensor cells;
+    double *weights; /* scaled, and 0 at the missing cells */
+} example;
+
+/* The weights vary in the given modes, and are zero now and then. */
+static example noisy_data(ml_work *work, size_t shape, double missing, ml_modes weighted)
+{
+    ml_cp_recipe recipe = shapes[shape];
+    recipe.noise = 100;
+    recipe.missing = missing;
+    ml_tensor A = sample_of(work, shape, recipe).A, W = A;
+    for (size_t n = 0; n < A.order; n++)
+        W.shape[n] = weighted & ml_mode(n) ? A.shape[n] : 1;
+    double *values = ml_doubles(work, ml_tensor_size(&W));
+    for (size_t i = 0; i < ml_tensor_size(&W); i++)
+        values[i] = i % 7 == 3 ? 0 : weighted ? 3 + sin((double)i) : 1;
+    W.data = values;
+    example e = {ml_data_of(work, &A, weighted ? &W : NULL), A,
+                 ml_doubles(work, ml_tensor_size(&A))};
+    for (size_t i = 0; i < e.A.cells; i++) {
+        size_t at = 0;
+        for (size_t n = 0; n < A.order; n++)
+            at = at * W.shape[n] + index_in(&A, i, n) % W.shape[n];
+        e.weights[i] = isnan(A.data[i]) ? 0 : e.A.weight_scale * values[at];
+    }
+    return e;
+}
+
+/* Each shape complete, with missing cells, and with weights too. */
+enum { CASES = 3 * SHAPES };
+
+static example case_number(ml_work *work, size_t t)
+{
+    static const ml_modes weighted[] = {7, 5, 6, 2, 27, 1};
+    return noisy_data(work, t % SHAPES, t < SHAPES ? 0 : 0.2,
+                      t / SHAPES < 2 ? 0 : weighted[t % SHAPES]);
+}
+
+static double plain_squares(const example *e, const ml_kruskal *model)
 {
     double sum = 0;
-    for (size_t i = 0; i < A->cells; i++)
-        if (!isnan(A->tensor.data[i]))
-            sum += pow(A->scale * A->tensor.data[i] - model_cell(model, i), 2);
+    for (size_t i = 0; i < e->A.cells; i++)
+        if (e->weights[i] > 0)
+            sum += pow(e->weights[i] * (e->A.scale * e->cells.data[i] - model_cell(model, i)), 2);
     return sum;
 }
 
@@ -51,16 +81,17 @@ static void residual_and_gradient_match_plain_loops(void **state)
 {
     ml_work *work = *state;
     work->threads = 3;
-    for (size_t t = 0; t < 2 * (size_t)SHAPES - 1; t++) {
-        ml_data A = noisy_data(work, t % SHAPES, t < SHAPES ? 0 : 0.2);
+    for (size_t t = 0; t < CASES; t++) {
+        example e = case_number(work, t);
+        ml_data A = e.A;
         gsl_rng *random = ml_random(work, "test", t);
-        ml_kruskal *model = random_model(work, random, &A.tensor, shapes[t % SHAPES].rank);
-        ml_kruskal *X = random_model(work, random, &A.tensor, model->rank);
+        ml_kruskal *model = random_model(work, random, &e.cells, shapes[t % SHAPES].rank);
+        ml_kruskal *X = random_model(work, random, &e.cells, model->rank);
         ml_kruskal *descent = ml_kruskal_like(work, model);
         double f = ml_residual(work, &A, model, ml_all_modes(model->order), descent), h = 1e-5;
-        assert_near(f, plain_squares(&A, model), 1e-11 * f);
-        double slope = (plain_squares(&A, moved(work, model, h, X)) -
-                        plain_squares(&A, moved(work, model, -h, X))) /
+        assert_near(f, plain_squares(&e, model), 1e-11 * f);
+        double slope = (plain_squares(&e, moved(work, model, h, X)) -
+                        plain_squares(&e, moved(work, model, -h, X))) /
                        (2 * h);
         assert_near(-2 * ml_dot(&descent->all, &X->all), slope, 1e-7 * f);
 
@@ -74,42 +105,45 @@ static void gauss_newton_operator_matches_differences(void **state)
 {
     ml_work *work = *state;
     const double shares[] = {0, 0.2, 0.6}, h = 1e-5;
-    for (size_t t = 0; t < 6; t++) {
-        ml_data A = noisy_data(work, t < 3 ? 2 : 4, shares[t % 3]);
+    for (size_t t = 0; t < 18; t++) {
+        example e = noisy_data(work, t / 3 % 2 ? 4 : 2, shares[t % 3], t < 6 ? 0 : t < 12 ? 31 : 6);
+        ml_data A = e.A;
+        size_t rank = t == 6 ? 13 : 3; /* whose pairs of terms take two sweeps */
         gsl_rng *random = ml_random(work, "test", t);
-        ml_kruskal *model = random_model(work, random, &A.tensor, 3);
-        ml_kruskal *X = random_model(work, random, &A.tensor, 3), *HX = ml_kruskal_like(work, X);
-        ml_kruskal *Y = random_model(work, random, &A.tensor, 3);
+        ml_kruskal *model = random_model(work, random, &e.cells, rank);
+        ml_kruskal *X = random_model(work, random, &e.cells, rank), *HX = ml_kruskal_like(work, X);
+        ml_kruskal *Y = random_model(work, random, &e.cells, rank);
         ml_kruskal *ends[] = {moved(work, model, h, X), moved(work, model, -h, X),
                               moved(work, model, h, Y), moved(work, model, -h, Y)};
         double expected = 0;
         for (size_t i = 0; i < A.cells; i++)
-            if (!isnan(A.tensor.data[i]))
-                expected += (model_cell(ends[0], i) - model_cell(ends[1], i)) *
-                            (model_cell(ends[2], i) - model_cell(ends[3], i)) / (4 * h * h);
-        ml_gramian *H = ml_gramian_new(work, model, ml_mask_new(work, &A));
+            expected += pow(e.weights[i], 2) * (model_cell(ends[0], i) - model_cell(ends[1], i)) *
+                        (model_cell(ends[2], i) - model_cell(ends[3], i)) / (4 * h * h);
+        ml_gramian *H = ml_gramian_new(work, &A, model);
         ml_gramian_apply(H, X, HX);
         assert_near(ml_dot(&Y->all, &HX->all), expected, 1e-7 * (double)A.cells);
 
         for (size_t n = 0; n < model->order; n++) {
             gsl_vector_set_zero(&X->all);
-            ML_AT(&X->U[n], 1, 2) = 1;
+            ML_AT(&X->U[n], 1, rank - 1) = 1;
             ml_gramian_apply(H, X, HX);
-            assert_near(ml_gramian_block(H, n, 1)[2], ML_AT(&HX->U[n], 1, 0), 1e-10);
+            assert_near(ml_gramian_block(H, n, 1)[rank - 1], ML_AT(&HX->U[n], 1, 0), 1e-10);
         }
     }
 }
 
-static gsl_matrix *unfolding(ml_work *work, const ml_data *A, size_t n)
+/* From the plain arrays of the example, if there is one. */
+static gsl_matrix *unfolding(ml_work *work, const ml_data *A, const example *e, size_t n)
 {
-    gsl_matrix *M = ml_matrix(work, A->tensor.shape[n], A->cells / A->tensor.shape[n]);
+    ml_tensor shape = ml_data_shape(A);
+    const double *cells = e ? e->cells.data : ml_data_array(work, A);
+    gsl_matrix *M = ml_matrix(work, A->shape[n], A->cells / A->shape[n]);
     size_t *filled = ml_alloc(work, M->size1, sizeof *filled);
     for (size_t i = 0; i < A->cells; i++) {
-        size_t row = index_in(&A->tensor, i, n);
-        double value = A->tensor.data[i];
-        if (isnan(value))
-            value = model_cell(A->imputation, i) / A->scale;
-        ML_AT(M, row, filled[row]++) = A->scale * value;
+        size_t row = index_in(&shape, i, n);
+        bool missing = e && e->weights[i] == 0;
+        ML_AT(M, row, filled[row]++) =
+            missing ? model_cell(A->imputation, i) : (e ? A->scale : 1) * cells[i];
     }
     return M;
 }
@@ -118,21 +152,22 @@ static void mode_products_match_the_unfolding(void **state)
 {
     ml_work *work = *state;
     work->threads = 3;
-    for (size_t t = 0; t < 2 * (size_t)SHAPES - 1; t++) {
-        ml_data A = noisy_data(work, t % SHAPES, t < SHAPES ? 0 : 0.2);
+    for (size_t t = 0; t < CASES; t++) {
+        example e = case_number(work, t);
+        ml_data A = e.A;
         gsl_rng *random = ml_random(work, "test", t);
-        A.imputation = random_model(work, random, &A.tensor, 2);
-        for (size_t n = 0; n < A.tensor.order; n++) {
-            gsl_matrix *M = unfolding(work, &A, n);
+        A.imputation = random_model(work, random, &e.cells, 2);
+        for (size_t n = 0; n < A.order; n++) {
+            gsl_matrix *M = unfolding(work, &A, &e, n);
             gsl_matrix *X = random_matrix(work, random, M->size1, shapes[t % SHAPES].rank);
             gsl_matrix *T = ml_matrix(work, X->size2, M->size2);
             gsl_matrix *W = ml_matrix_copy(work, X), *expected = ml_matrix_copy(work, X);
             ml_multiply_tn(X, M, T);
             ml_multiply_nt(M, T, expected);
             ml_data product = ml_mode_product(work, &A, n, X);
-            assert_at_most(matrix_distance(unfolding(work, &product, n), T),
+            assert_at_most(matrix_distance(unfolding(work, &product, NULL, n), T),
                            1e-13 * ml_frobenius(T));
-            ml_mode_power(work, &A, n, X, W);
+            ml_subspace_step(work, &A, n, X, W);
             assert_at_most(matrix_distance(W, expected), 1e-13 * ml_frobenius(expected));
         }
     }
@@ -145,9 +180,9 @@ static void singular_values_keep_their_digits_down_to_1e_10(void **state)
     gsl_vector values = ml_as_vector(graded, 3);
     ml_cp_sample sample = sample_of(
         work, 1, (ml_cp_recipe){.shape = {150, 9, 8}, .rank = 3, .singular_values = {&values}});
-    ml_data A = ml_survey(work, &sample.A);
+    ml_data A = ml_data_of(work, &sample.A, NULL);
     for (size_t n = 0; n < 3; n++) {
-        gsl_matrix *M = unfolding(work, &A, n);
+        gsl_matrix *M = unfolding(work, &A, NULL, n);
         gsl_vector *expected = ml_vector(work, ml_min(M->size1, M->size2)), *s = ml_vector(work, 3);
         ml_svd(work, M, NULL, expected, NULL);
         ml_leading_subspace(work, &A, n, ml_matrix(work, M->size1, 3), s);
@@ -161,14 +196,14 @@ static void hooi_keeps_more_than_hosvd_and_no_turn_keeps_more(void **state)
     ml_work *work = *state;
     const size_t sizes[] = {2, 2, 2};
     ml_cp_sample sample = sample_of(work, 1, (ml_cp_recipe){.shape = {6, 7, 8}, .rank = 5});
-    ml_data A = ml_survey(work, &sample.A);
+    ml_data A = ml_data_of(work, &sample.A, NULL);
     ml_tucker best = ml_hooi(work, &A, sizes);
     assert_true(best.core.norm > ml_hosvd(work, &A, sizes).core.norm);
     gsl_rng *random = ml_random(work, "test", 0);
     for (size_t trial = 0; trial < 50; trial++) {
         const gsl_matrix *X[ML_MAX_ORDER] = {0};
         for (size_t n = 0; n < 3; n++) {
-            gsl_matrix *turned = random_matrix(work, random, A.tensor.shape[n], 2);
+            gsl_matrix *turned = random_matrix(work, random, A.shape[n], 2);
             gsl_matrix_scale(turned, 1e-4);
             gsl_matrix_add(turned, best.X[n]);
             ml_qr(work, turned, turned, NULL);

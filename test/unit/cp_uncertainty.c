@@ -1,16 +1,9 @@
 /* The condition number and the standard errors of a CP model, and the matching of terms. */
 #include <gsl/gsl_permutation.h>
 
-#include "cpd/options.h"
-#include "cpd/uncertainty.h"
+#include "cpd/assess/uncertainty.h"
 #include "linalg/assignment.h"
 #include "support/cp.h"
-
-static ml_cp_uncertainty uncertainty_of(ml_work *work, const ml_tensor *A, const ml_cp_model *model)
-{
-    ml_cp_problem problem = ml_pose_problem(work, A, &(ml_cpd_options){0});
-    return ml_cp_uncertainty_of(work, &problem, ml_kruskal_from(work, model, problem.A.scale));
-}
 
 /* Terracini's matrix from its definition: an orthonormal basis of each term's tangent space. */
 static double plain_condition_number(ml_work *work, const ml_kruskal *unit, size_t cells)
@@ -44,13 +37,11 @@ static void kappa_matches_its_definition_and_bounds_the_change(void **state)
     for (uint64_t seed = 0; seed < 9; seed++) {
         ml_cp_sample sample = sample_of(work, seed, recipes[seed % 3]);
         ml_cp_model truth = truth_of(&sample);
-        double kappa = uncertainty_of(work, &sample.A, &truth).kappa;
+        ml_cpd_perturb_result u = perturbation_of(
+            work, &sample.A, &truth, (ml_cpd_perturb_options){.eps_A = 1e-8, .verify = 20});
+        double kappa = u.kappa, seen = u.terms_observed;
         assert_near(kappa / plain_condition_number(work, sample.unit, ml_tensor_size(&sample.A)), 1,
                     1e-6);
-
-        ml_cp_problem problem = ml_pose_problem(work, &sample.A, &(ml_cpd_options){0});
-        double seen =
-            ml_cp_verify(work, &problem, ml_kruskal_from(work, &truth, problem.A.scale), 1e-8, 20);
         assert_at_most(seen, kappa * 1e-8);
         assert_at_most(kappa * 1e-9, seen);
     }
@@ -77,17 +68,17 @@ static void standard_errors_cover_the_truth(void **state)
                     0 * sample.A.data[c] + model_cell(exact, c) + gsl_ran_gaussian(random, 1e-3);
             ml_tensor A = {3, {10, 8, 6}, cells};
             ml_cp_model fit = decompose(work, &A, (ml_cpd_options){.rank = 2, .starts = 1}).model;
-            ml_cp_uncertainty u = uncertainty_of(work, &A, &fit);
+            ml_cp_model errors = perturbation_of(work, &A, &fit, ml_cpd_perturb_defaults()).errors;
             for (size_t r = 0; r < 2; r++) {
                 covered[3] += (fabs(fit.weights->data[r] - truth.weights->data[r]) <
-                               1.96 * u.weights_stderr->data[r]) /
+                               1.96 * errors.weights->data[r]) /
                               600.0;
                 for (size_t n = 0; n < 3; n++) {
                     double sign = copysign(1, ml_column_cosine(fit.U[n], r, truth.U[n], r));
                     for (size_t i = 0; i < A.shape[n]; i++)
                         covered[n] +=
                             (fabs(sign * ML_AT(fit.U[n], i, r) - ML_AT(truth.U[n], i, r)) <
-                             1.96 * ML_AT(&u.stderrs->U[n], i, r)) /
+                             1.96 * ML_AT(errors.U[n], i, r)) /
                             (600.0 * (double)A.shape[n]);
                 }
             }

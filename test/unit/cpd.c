@@ -1,7 +1,6 @@
 /* ml_cpd() on problems whose answer is known. */
 #include "support/cp.h"
-#include "tensor/product.h"
-#include "tensor/residual.h"
+#include "tensor/data.h"
 
 static double error_against_truth(ml_work *work, const ml_cp_sample *sample, ml_cpd_options options)
 {
@@ -103,8 +102,10 @@ static void permuting_rotating_and_scaling_change_nothing(void **state)
 
         gsl_matrix *Q = random_matrix(work, ml_random(work, "test", seed), 12, 12);
         ml_qr(work, Q, Q, NULL);
-        ml_data data = ml_scaled_data(&A), rotated = ml_mode_product(work, &data, 1, Q);
-        other = decompose(work, &rotated.tensor, options);
+        ml_data data = ml_scaled_data(work, &A), rotated = ml_mode_product(work, &data, 1, Q);
+        B = A;
+        B.data = ml_data_array(work, &rotated);
+        other = decompose(work, &B, options);
         gsl_matrix *U2 = ml_matrix(work, 12, 3);
         ml_multiply(Q, other.model.U[1], U2);
         other.model.U[1] = U2;
@@ -117,7 +118,7 @@ static void assert_fits_as_well_as_the_truth(ml_work *work, uint64_t seed, ml_cp
 {
     ml_cp_sample sample = sample_of(work, seed, recipe);
     ml_cp_model truth = truth_of(&sample);
-    ml_data A = ml_survey(work, &sample.A);
+    ml_data A = ml_data_of(work, &sample.A, NULL);
     double f = ml_residual(work, &A, ml_kruskal_from(work, &truth, A.scale), 0, NULL);
     options.rank = recipe.rank;
     assert_at_most(decompose(work, &sample.A, options).rel_error, sqrt(f) / A.norm + 1e-12);
@@ -204,7 +205,7 @@ static void nonnegative_fits_meet_the_optimality_conditions(void **state)
                                   .refine = seed < 9 ? ML_REFINE_AUTO : ML_REFINE_ALS};
         ml_cpd_result result = decompose(work, &T, options);
         assert_int_equal(result.stop, ML_CONVERGED);
-        ml_data A = ml_survey(work, &T);
+        ml_data A = ml_data_of(work, &T, NULL);
         ml_kruskal *model = ml_kruskal_from(work, &result.model, A.scale);
         ml_kruskal *descent = ml_kruskal_like(work, model);
         ml_residual(work, &A, model, 7, descent);

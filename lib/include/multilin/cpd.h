@@ -20,6 +20,10 @@ typedef enum {
 
 typedef enum { ML_REFINE_AUTO, ML_REFINE_NONE, ML_REFINE_ALS, ML_REFINE_LM } ml_cpd_refinement;
 
+/* The words of cpd-sgsd(1) for these, such as "qz" and "lm"; NULL past the last. */
+const char *ml_cpd_method_name(ml_cpd_method method);
+const char *ml_cpd_refinement_name(ml_cpd_refinement refinement);
+
 typedef enum {
     ML_COMPRESS_AUTO,
     ML_COMPRESS_NONE,
@@ -45,6 +49,11 @@ typedef struct {
     size_t starts, max_iterations;
     double tolerance;
     bool schur, history; /* fill those parts of the result */
+    /* W, to minimize |W o (A - model)|: of A's shape but for modes of size 1. 0 is a missing cell.
+     */
+    const ml_tensor *cell_weights;
+    double ridge;      /* times the sum of |U_n|^2, with the scale of each term spread evenly */
+    unsigned unimodal; /* modes whose columns must rise and then fall */
 } ml_cpd_options;
 
 ml_cpd_options ml_cpd_defaults(void);
@@ -72,6 +81,84 @@ typedef struct {
 
 ML_MUST_CHECK ml_status ml_cpd(ml_context *context, const ml_tensor *A,
                                const ml_cpd_options *options, ml_cpd_result *result);
+
+/* Below, options count only as far as they state the problem: the weights and the constraints. */
+
+typedef struct {
+    ml_cpd_options problem;
+    size_t max_rank; /* 0 stops when the choice is plain */
+    bool cross_validate;
+} ml_cpd_rank_options;
+
+ml_cpd_rank_options ml_cpd_rank_defaults(void);
+
+/* The columns of `ranks`. The last is there only after cross-validation. */
+enum {
+    ML_RANKS_RANK,
+    ML_RANKS_REL_ERROR,
+    ML_RANKS_EXPLAINED,
+    ML_RANKS_CORE_CONSISTENCY,
+    ML_RANKS_MIN_CONGRUENCE,
+    ML_RANKS_CV_ERROR
+};
+
+typedef struct {
+    size_t rank; /* 0 if none is supported */
+    const char *reason;
+    const gsl_matrix *ranks;            /* a row for each rank tried, from 1 */
+    const ml_stop *stops;               /* of the fit in each row */
+    const gsl_vector *sv[ML_MAX_ORDER]; /* the leading singular values of each mode */
+    ml_doubts doubts;
+    ml_memory *memory;
+} ml_cpd_rank_result;
+
+/* Which rank the data support, as cpd-rank(1) judges it. */
+ML_MUST_CHECK ml_status ml_cpd_rank(ml_context *context, const ml_tensor *A,
+                                    const ml_cpd_rank_options *options, ml_cpd_rank_result *result);
+
+/* For each index of each mode. */
+typedef struct {
+    const gsl_vector
+        *residual[ML_MAX_ORDER]; /* root mean square, over its observed, weighted cells */
+    const gsl_vector *leverage[ML_MAX_ORDER]; /* from 0 to 1 */
+    ml_memory *memory;
+} ml_cpd_diagnostics;
+
+/* Finds the sample, or the wavelength, that a model fits badly or leans on. */
+ML_MUST_CHECK ml_status ml_cpd_diagnose(ml_context *context, const ml_tensor *A,
+                                        const ml_cp_model *model, const ml_cpd_options *options,
+                                        ml_cpd_diagnostics *result);
+
+typedef struct {
+    ml_cpd_options problem; /* that the model solves; fixed factors are the model's own */
+    double eps_A;           /* a bound on |dA|; negative for one rounding error of the data */
+    size_t verify;          /* the number of perturbed problems to solve */
+} ml_cpd_perturb_options;
+
+ml_cpd_perturb_options ml_cpd_perturb_defaults(void);
+
+/* A quantity whose hypothesis fails is NaN, and a note says why. */
+typedef struct {
+    ml_stop stop; /* ML_RANK_DEFICIENT if the decomposition is not locally unique */
+    /* To first order the terms, taken together in the Frobenius norm, move at most kappa times as
+     * far as the tensor (Breiding and Vannieuwenhoven, SIAM J. Matrix Anal. Appl. 39(1), 2018). */
+    double kappa;
+    double eps_A, terms_bound;
+    double terms_observed; /* the largest change in `verify` problems */
+    double noise_stddev;   /* in a cell of weight 1; in the others it is this over the weight */
+    ml_cp_model errors;    /* standard errors of the weights and of the unit columns */
+    const char *const *notes;
+    size_t note_count;
+    ml_doubts doubts;
+    ml_memory *memory;
+} ml_cpd_perturb_result;
+
+/* How far a fitted model moves when A does, to first order. Constraints that the model meets
+ * exactly are taken to go on holding, so an entry on a bound has a standard error of 0. */
+ML_MUST_CHECK ml_status ml_cpd_perturb(ml_context *context, const ml_tensor *A,
+                                       const ml_cp_model *model,
+                                       const ml_cpd_perturb_options *options,
+                                       ml_cpd_perturb_result *result);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,5 @@
 #include "cp.h"
 
-#include "cpd/match.h"
-
 ml_cp_sample sample_of(ml_work *work, uint64_t seed, ml_cp_recipe recipe)
 {
     work->context->seed = seed;
@@ -23,10 +21,23 @@ ml_cpd_result decompose(ml_work *work, const ml_tensor *A, ml_cpd_options option
     return result;
 }
 
+ml_cpd_perturb_result perturbation_of(ml_work *work, const ml_tensor *A, const ml_cp_model *model,
+                                      ml_cpd_perturb_options options)
+{
+    ml_context context = *work->context;
+    ml_cpd_perturb_result result;
+    if (ml_cpd_perturb(&context, A, model, &options, &result) != ML_OK)
+        fail_msg("%s", context.message);
+    free_after_test(result.memory);
+    return result;
+}
+
 double model_distance(ml_work *work, const ml_cp_model *reference, const ml_cp_model *model)
 {
-    ml_cp_distance distance =
-        ml_cp_match(work, ml_kruskal_from(work, reference, 1), ml_kruskal_from(work, model, 1));
+    ml_context context = *work->context;
+    ml_cp_matching distance;
+    assert_int_equal(ml_cp_match(&context, reference, model, &distance), ML_OK);
+    ml_free(distance.memory);
     double largest = distance.weights_error;
     for (size_t n = 0; n < model->order; n++)
         largest = fmax(largest, distance.factor_error[n]);

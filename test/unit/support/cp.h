@@ -13,6 +13,10 @@ ml_cp_sample sample_of(ml_work *work, uint64_t seed, ml_cp_recipe recipe);
 /* ml_cpd(), which must succeed. The result lasts as long as the workspace. */
 ml_cpd_result decompose(ml_work *work, const ml_tensor *A, ml_cpd_options options);
 
+/* Likewise ml_cpd_perturb(). */
+ml_cpd_perturb_result perturbation_of(ml_work *work, const ml_tensor *A, const ml_cp_model *model,
+                                      ml_cpd_perturb_options options);
+
 /* The largest error in the factors and weights, up to the trivial ambiguities. */
 double model_distance(ml_work *work, const ml_cp_model *reference, const ml_cp_model *model);
 

@@ -1,0 +1,42 @@
+/* The tables of methods and of refiners. The checks of the options, the words of the command line
+ * and the result's `method` all come from them. */
+#ifndef ML_CPD_METHODS_H
+#define ML_CPD_METHODS_H
+
+#include "cpd/refine/refine.h"
+#include "cpd/start/start.h"
+
+typedef struct ml_cp_refiner ml_cp_refiner;
+struct ml_cp_refiner {
+    const char *name;
+    ml_cp_iteration *iterate; /* NULL for no refinement */
+    size_t max_iterations;    /* the defaults */
+    double tolerance;
+    const ml_cp_refiner *symmetric; /* takes its place when U1 = U2; NULL if it copes */
+    bool plain_only;                /* no weights or missing cells, nor constraints on U1 = U2 */
+};
+
+typedef struct {
+    const char *name;
+    ml_cp_starter *start;   /* an algebraic start; NULL for a random one */
+    const char *start_name; /* if it is not the method's own */
+    bool (*reaches)(const ml_data *A,
+                    size_t rank); /* whether that start applies; NULL for always */
+    const char *reach;            /* what the rank is above where it does not */
+    bool gives_schur_form;
+    bool searches;         /* further starts, of any kind, follow the first */
+    ml_cpd_refinement own; /* the iteration that is the method; 0 for none */
+    bool symmetric;        /* it implies U1 = U2 */
+} ml_cp_method;
+
+/* The rows for options that are in range. */
+const ml_cp_method *ml_method_of(const ml_cpd_options *options);
+const ml_cp_refiner *ml_refiner_for(const ml_cpd_options *options, ml_cpd_refinement refinement);
+
+/* The iteration that follows a start: the method's own, or else the refinement. */
+const ml_cp_refiner *ml_first_refiner(const ml_cpd_options *options);
+
+/* Whether the method has an algebraic start that applies at this rank. */
+bool ml_start_applies(const ml_cp_method *method, const ml_data *A, size_t rank);
+
+#endif

@@ -1,0 +1,162 @@
+/* Conjugate gradients, preconditioned by the diagonal blocks, which is to say by one step of ALS.
+ * The preconditioner projects onto the face of the constraints, so the iterates never leave it. */
+#include "cpd/refine/step.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/simd.h"
+#include "cpd/tuning.h"
+#include "linalg/cg.h"
+#include "linalg/small.h"
+
+static bool rows_differ(const ml_cp_problem *problem, size_t n)
+{
+    return !ml_is_uniform(&problem->A) ||
+           ml_modes_with(&problem->constraints, ML_BOUNDS) & ml_mode(n);
+}
+
+ml_step_solver ml_step_solver_new(ml_work *work, const ml_cp_problem *problem, ml_gramian *H)
+{
+    ml_step_solver s = {.problem = problem, .H = H};
+    if (ml_failed(work))
+        return s;
+    const ml_kruskal *model = H->model;
+    for (size_t n = 0; n < model->order; n++)
+        s.inverses[n] = ml_doubles(work, (rows_differ(problem, n) ? model->U[n].size1 : 1) *
+                                             model->rank * model->rank);
+    s.face = ml_face_new(work, model);
+    s.r = ml_kruskal_like(work, model);
+    s.z = ml_kruskal_like(work, model);
+    s.p = ml_kruskal_like(work, model);
+    s.Hp = ml_kruskal_like(work, model);
+    return s;
+}
+
+/* The entry of mu D for row i of mode n. */
+static double damping_of(const ml_step_solver *s, size_t n, size_t i)
+{
+    const ml_kruskal *model = s->H->model;
+    size_t row = (size_t)(model->U[n].data - model->all.data) / model->rank + i;
+    return s->H->row_damping ? s->mu * s->H->row_damping[row] : s->mu;
+}
+
+static void invert_blocks(ml_step_solver *s)
+{
+    const ml_kruskal *free = s->face.free;
+    size_t R = free->rank;
+    for (size_t n = 0; n < free->order; n++) {
+        double penalty = ml_penalty_curvature(&s->problem->constraints, n);
+        for (size_t i = 0, rows = rows_differ(s->problem, n) ? free->U[n].size1 : 1; i < rows;
+             i++) {
+            gsl_matrix block = ml_as_matrix(s->inverses[n] + i * R * R, R, R);
+            memcpy(block.data, ml_gramian_block(s->H, n, i), R * R * sizeof(double));
+            gsl_matrix_add_diagonal(&block, penalty + damping_of(s, n, i));
+            ml_invert_submatrix(block.data, R, &ML_AT(&free->U[n], i, 0));
+        }
+    }
+}
+
+ML_INLINE void multiply_rows_of(size_t R, size_t rows, const double *blocks, const double *in,
+                                double *out)
+{
+    for (size_t i = 0; i < rows; i++, in += R, out += R) {
+        double sum[R];
+        ML_EACH(k, R)
+            sum[k] = 0;
+        for (size_t r = 0; r < R; r++, blocks += R)
+            ML_EACH(k, R)
+                sum[k] += in[r] * blocks[k];
+        memcpy(out, sum, sizeof sum);
+    }
+}
+
+/* Each row of `in` times its own R x R block. */
+ML_VECTORIZED static void multiply_rows(size_t rows, size_t R, const double *blocks,
+                                        const double *in, double *out)
+{
+    ML_WITH_CONSTANT(R, multiply_rows_of, rows, blocks, in, out)
+}
+
+static void precondition(void *shared, gsl_vector *r, gsl_vector *z)
+{
+    (void)r, (void)z; /* they are those of s */
+    const ml_step_solver *s = shared;
+    size_t R = s->r->rank;
+    ml_confine(&s->problem->constraints, &s->face, s->r);
+    for (size_t n = 0; n < s->r->order; n++) {
+        gsl_matrix inverse = ml_as_matrix(s->inverses[n], R, R);
+        if (rows_differ(s->problem, n))
+            multiply_rows(s->r->U[n].size1, R, s->inverses[n], s->r->U[n].data, s->z->U[n].data);
+        else
+            ml_multiply(&s->r->U[n], &inverse, &s->z->U[n]);
+    }
+    ml_confine(&s->problem->constraints, &s->face, s->z);
+}
+
+ML_VECTORIZED static void add_scaled_rows(const gsl_matrix *X, double scale, const double *of_row,
+                                          gsl_matrix *out)
+{
+    for (size_t i = 0; i < X->size1; i++)
+        ML_EACH(r, X->size2)
+            ML_AT(out, i, r) += scale * of_row[i] * ML_AT(X, i, r);
+}
+
+/* out += mu D X */
+static void add_damping(const ml_step_solver *s, const ml_kruskal *X, ml_kruskal *out)
+{
+    if (s->H->row_damping)
+        add_scaled_rows(&X->stacked, s->mu, s->H->row_damping, &out->stacked);
+    else
+        gsl_blas_daxpy(s->mu, &X->all, &out->all);
+}
+
+void ml_apply_step_matrix(const ml_step_solver *s, const ml_kruskal *X, ml_kruskal *out)
+{
+    ml_gramian_apply(s->H, X, out);
+    add_damping(s, X, out);
+    for (size_t n = 0; n < X->order; n++) {
+        size_t size = X->U[n].size1 * X->rank;
+        gsl_vector x = ml_as_vector(X->U[n].data, size), y = ml_as_vector(out->U[n].data, size);
+        gsl_blas_daxpy(ml_penalty_curvature(&s->problem->constraints, n), &x, &y);
+    }
+}
+
+static void multiply(void *shared, const gsl_vector *p, gsl_vector *Hp)
+{
+    (void)Hp; /* it is that of s */
+    ml_step_solver *s = shared;
+    ml_kruskal X = ml_kruskal_on(p->data, s->p);
+    ml_apply_step_matrix(s, &X, s->Hp);
+    s->effort += ml_gramian_effort(s->H);
+}
+
+double ml_solve_step(ml_step_solver *s, const ml_kruskal *g, double mu, ml_kruskal *X)
+{
+    ml_work *work = s->H->work;
+    const ml_constraints *constraints = &s->problem->constraints;
+    ml_cg cg = {multiply,
+                precondition,
+                s,
+                &s->p->all,
+                &s->Hp->all,
+                &s->z->all,
+                .most_steps = ML_MOST_CG_STEPS};
+    s->mu = mu;
+    gsl_blas_dcopy(&g->all, &s->r->all);
+    ml_find_face(work, constraints, s->H->model, s->r, &s->face);
+    gsl_vector_set_zero(&X->all);
+    gsl_blas_dcopy(&g->all, &s->r->all);
+    bool clipped = true;
+    for (size_t round = 0; round < ML_MOST_CLIPPINGS && clipped; round++) {
+        invert_blocks(s);
+        ml_conjugate_gradients(&cg, ML_STEP_ACCURACY, &X->all, &s->r->all);
+        clipped = ml_clip(work, constraints, s->H->model, X, &s->face);
+        multiply(s, &X->all, &s->Hp->all);
+        gsl_blas_dcopy(&g->all, &s->r->all);
+        gsl_blas_daxpy(-1, &s->Hp->all, &s->r->all);
+    }
+    /* 2 g'X - X' (J'J + P) X */
+    add_damping(s, X, s->r);
+    return ml_dot(&g->all, &X->all) + ml_dot(&s->r->all, &X->all);
+}
