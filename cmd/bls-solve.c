@@ -41,6 +41,15 @@ static cli_option option_table[] = {
     {"operations", 0, CLI_FLAG, &operations, .help = "add the table operations"},
     {0}};
 
+static const cli_option *make_options(void)
+{
+    for (size_t i = 0; ml_bls_method_at(i); i++)
+        cli_add_choice(&option_table[METHOD], ml_bls_method_at(i)->name, ml_bls_method_at(i)->help);
+    for (size_t i = 0; ml_bls_init_at(i); i++)
+        cli_add_choice(&option_table[INIT], ml_bls_init_at(i)->name, ml_bls_init_at(i)->help);
+    return option_table;
+}
+
 static const cli_program program = {
     .name = "bls-solve",
     .summary = "solve a bilinear least squares problem",
@@ -50,7 +59,7 @@ static const cli_program program = {
         "equations.\n\n"
         "Multiplying x by a number and dividing y by it changes nothing, so one component is held "
         "at 1. The methods are those of Elden and Ahmadi-Asl (2018).",
-    .options = option_table,
+    .make_options = make_options,
     .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {"b", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"A", "the l x m x n tensor"},
@@ -79,21 +88,6 @@ static const cli_program program = {
          "watch Gauss-Newton converge"},
         {0}}};
 
-static void add_choice(cli_option *option, const char *name, const char *help)
-{
-    option->value = option->value ? cli_format("%s|%s", option->value, name) : name;
-    option->help = option->help ? cli_format("%s; %s: %s", option->help, name, help)
-                                : cli_format("%s: %s", name, help);
-}
-
-static void list_choices(void)
-{
-    for (size_t i = 0; ml_bls_method_at(i); i++)
-        add_choice(&option_table[METHOD], ml_bls_method_at(i)->name, ml_bls_method_at(i)->help);
-    for (size_t i = 0; ml_bls_init_at(i); i++)
-        add_choice(&option_table[INIT], ml_bls_init_at(i)->name, ml_bls_init_at(i)->help);
-}
-
 static void parse_scale(void)
 {
     options.constraint = cli_constraint(constraint);
@@ -109,7 +103,6 @@ static void parse_scale(void)
 int main(int argc, char **argv)
 {
     options = ml_bls_defaults();
-    list_choices();
     cli_start(&program, argc, argv);
     parse_scale();
     options.switch_on_settled = newton_switch == 1;

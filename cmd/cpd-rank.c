@@ -10,7 +10,12 @@ static const cli_option option_table[] = {
      .help = "add the error on hidden cells, over five folds; this copies the tensor"},
     {0}};
 
-static cli_program program = {
+static const cli_option *make_options(void)
+{
+    return cli_with_constraint_options(option_table, &options.problem);
+}
+
+static const cli_program program = {
     .name = "cpd-rank",
     .summary = "which CP rank the data support",
     .description =
@@ -19,6 +24,7 @@ static cli_program program = {
         "noise could. Where it does not, as with most real data, it is the rank after which the "
         "error levels off sharply or, failing that, the last whose terms do not cancel and whose "
         "core consistency is 50 % or more. The reason says which.",
+    .make_options = make_options,
     .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
     .reads = (const cli_item[]){{"A", "the tensor, or the only tensor there is"},
@@ -43,7 +49,6 @@ static cli_program program = {
 int main(int argc, char **argv)
 {
     options = ml_cpd_rank_defaults();
-    program.options = cli_with_constraint_options(option_table, &options.problem);
     cli_start(&program, argc, argv);
     cli_refuse_stray_numbers("--max-rank ");
     cli_read();

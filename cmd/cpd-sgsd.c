@@ -4,20 +4,19 @@
 #include "cli/cp_problem.h"
 #include "cli/model.h"
 #include "cpd-sgsd/input.h"
-#include "tensor/kruskal.h"
+#include "cpd/methods.h"
 
 static ml_cpd_options options;
 static cli_counts fixed, pencil;
 static bool diagnostics;
 
+/* These two take their words and help from the library's tables. */
+enum { METHOD = 1, REFINE };
 static cli_option option_table[] = {
     {"rank", 'r', CLI_COUNT_OR_AUTO, &options.rank, "R|auto",
      "the number of terms; default auto, which says what it chose and why", .least = 1},
-    {"method", 'm', CLI_CHOICE, &options.method,
-     .help = "auto, the default, gives the best fit it can; qz and jacobi are the two SGSD "
-             "iterations, evd uses one pair of slices, and als and acdc start at random"},
-    {"refine", 0, CLI_CHOICE, &options.refine,
-     .help = "what follows the method; auto is lm, except that als and acdc run to their end"},
+    [METHOD] = {"method", 'm', CLI_CHOICE, .target = &options.method},
+    [REFINE] = {"refine", 0, CLI_CHOICE, &options.refine, .help = "what follows the method"},
     {"compress", 0, CLI_CHOICE, &options.compress, "auto|none|hosvd|hooi",
      .help = "how A is reduced first; none reduces only what the SGSD needs square"},
     {"schur-init", 0, CLI_CHOICE, &options.schur_init, "qz|identity",
@@ -42,7 +41,16 @@ static cli_option option_table[] = {
      .help = "add the residual and the leverage of each index of each mode"},
     {0}};
 
-static cli_program program = {
+static const cli_option *make_options(void)
+{
+    for (size_t i = 0; ml_cp_method_at(i); i++)
+        cli_add_choice(&option_table[METHOD], ml_cp_method_at(i)->name, ml_cp_method_at(i)->help);
+    for (size_t i = 0; ml_cp_refiner_at(i); i++)
+        cli_add_choice(&option_table[REFINE], ml_cp_refiner_at(i)->name, ml_cp_refiner_at(i)->help);
+    return cli_with_constraint_options(option_table, &options);
+}
+
+static const cli_program program = {
     .name = "cpd-sgsd",
     .summary = "CP (PARAFAC) decomposition by the simultaneous generalized Schur decomposition",
     .description =
@@ -51,6 +59,7 @@ static cli_program program = {
         "By default it compresses A, starts from the simultaneous generalized Schur decomposition "
         "(SGSD) and refines by Levenberg-Marquardt. Unless the residual is then plainly noise, it "
         "searches from further starts and keeps the best fit.",
+    .make_options = make_options,
     .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
     .reads =
@@ -100,22 +109,6 @@ static cli_program program = {
         {"cpd-sgsd -r 3 -m jacobi --refine none A.npy --only rel_error", "the bare Jacobi method"},
         {0}}};
 
-/* The words of --method and --refine are those of the library's tables. */
-static void list_choices(void)
-{
-    for (cli_option *row = option_table; row->name; row++) {
-        if (row->target != &options.method && row->target != &options.refine)
-            continue;
-        for (unsigned i = 0;; i++) {
-            const char *word =
-                row->target == &options.method ? ml_cpd_method_name(i) : ml_cpd_refinement_name(i);
-            if (!word)
-                break;
-            row->value = i ? cli_format("%s|%s", row->value, word) : word;
-        }
-    }
-}
-
 static void put_scores(const ml_cp_model *model)
 {
     ml_modes free = ml_all_modes(model->order) & ~options.fixed;
@@ -158,8 +151,6 @@ static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
 int main(int argc, char **argv)
 {
     options = ml_cpd_defaults();
-    list_choices();
-    program.options = cli_with_constraint_options(option_table, &options);
     cli_start(&program, argc, argv);
     options.fixed = cli_mode_set("fix", fixed);
     options.pencil = cli_mode_set("pencil", pencil);

@@ -28,6 +28,13 @@ bool cli_given(const char *name)
     return position(given, name) < given.count;
 }
 
+void cli_add_choice(cli_option *option, const char *word, const char *help)
+{
+    option->value = option->value ? cli_format("%s|%s", option->value, word) : word;
+    option->help = option->help ? cli_format("%s; %s: %s", option->help, word, help)
+                                : cli_format("%s: %s", word, help);
+}
+
 void cli_add_standard_input(void)
 {
     cli_append(&operands, "-");

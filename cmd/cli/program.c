@@ -154,7 +154,8 @@ void cli_start(const cli_program *program, int argc, char **argv)
     cli_option *format = &common_options[0];
     format->value = format_names(program);
     bool reads = !program->operands || *program->operands;
-    cli.groups[0] = (cli_option_group){"Options", program->options ? program->options : none};
+    const cli_option *own = program->make_options ? program->make_options() : program->options;
+    cli.groups[0] = (cli_option_group){"Options", own ? own : none};
     cli.groups[1] = (cli_option_group){"Common options", remaining(common_options, reads)};
     cli.groups[2] = (cli_option_group){"Input options", remaining(input_options, reads)};
     cli_parse(argc, argv, &describe);

@@ -68,12 +68,13 @@ typedef struct {
 /* Each table ends with an all-zero row. */
 typedef struct {
     const char *name;
-    const char *summary;          /* one line, lower case, no full stop */
-    const char *operands;         /* NULL for "[[NAME=]FILE]..."; "" if it takes none */
-    const char *description;      /* paragraphs, parted by blank lines, wrapped when shown */
-    const cli_option *options;    /* these come before, and may replace, the common options */
-    bool has_doubts;              /* it writes `doubts`, and so takes --strict */
-    const cli_input_slot *inputs; /* needed by cli_read() */
+    const char *summary;       /* one line, lower case, no full stop */
+    const char *operands;      /* NULL for "[[NAME=]FILE]..."; "" if it takes none */
+    const char *description;   /* paragraphs, parted by blank lines, wrapped when shown */
+    const cli_option *options; /* these come before, and may replace, the common options */
+    const cli_option *(*make_options)(void); /* instead, for a table that is put together */
+    bool has_doubts;                         /* it writes `doubts`, and so takes --strict */
+    const cli_input_slot *inputs;            /* needed by cli_read() */
     const cli_item *reads, *writes;
     const cli_item *examples; /* they run as they stand, in order, in an empty directory */
     bool writes_every_format; /* and not only those from csv to json */
@@ -83,6 +84,9 @@ typedef struct {
 /* Parses the command line into the options' targets. Handles --help and --version, and
  * --describe man|markdown|bash, which prints the manual page, reference page or completion. */
 void cli_start(const cli_program *program, int argc, char **argv);
+
+/* Gives a CLI_CHOICE one more word, and says in its help what that means. */
+void cli_add_choice(cli_option *option, const char *word, const char *help);
 
 /* Whether the option of this long name was on the command line. */
 bool cli_given(const char *name);

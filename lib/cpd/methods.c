@@ -1,34 +1,37 @@
 #include "cpd/methods.h"
 
-static const ml_cp_refiner acdc = {"acdc", ml_cp_acdc, 10000, 1e-9, .plain_only = true};
+static const ml_cp_refiner acdc = {"acdc", NULL, ml_cp_acdc, 10000, 1e-9, .plain_only = true};
 
 static const ml_cp_refiner refiners[] = {
-    [ML_REFINE_AUTO] = {"auto"},
-    [ML_REFINE_NONE] = {"none"},
-    [ML_REFINE_ALS] = {"als", ml_cp_als, 10000, 1e-9, .symmetric = &acdc},
-    [ML_REFINE_LM] = {"lm", ml_cp_lm, 1000, 1e-12},
+    [ML_REFINE_AUTO] = {"auto", .help = "lm, except that als and acdc run to their end (default)"},
+    [ML_REFINE_NONE] = {"none", .help = "nothing"},
+    [ML_REFINE_ALS] = {"als", "alternating least squares", ml_cp_als, 10000, 1e-9,
+                       .symmetric = &acdc},
+    [ML_REFINE_LM] = {"lm", "Levenberg-Marquardt", ml_cp_lm, 1000, 1e-12},
 };
 
 #define ON_A_PENCIL .reaches = ml_has_pencil, .reach = "the second largest dimension"
 
 static const ml_cp_method methods[] = {
-    [ML_CPD_AUTO] = {"auto", ml_qz_start, "qz", ON_A_PENCIL, .gives_schur_form = true,
-                     .searches = true},
-    [ML_CPD_QZ] = {"qz", ml_qz_start, ON_A_PENCIL, .gives_schur_form = true},
-    [ML_CPD_JACOBI] = {"jacobi", ml_jacobi_start, ON_A_PENCIL, .gives_schur_form = true},
-    [ML_CPD_EVD] = {"evd", ml_evd_start, ON_A_PENCIL},
-    [ML_CPD_ALS] = {"als", .own = ML_REFINE_ALS},
-    [ML_CPD_ACDC] = {"acdc", .own = ML_REFINE_ALS, .symmetric = true},
+    [ML_CPD_AUTO] = {"auto", "the best fit that a search finds (default)", ml_qz_start, "qz",
+                     ON_A_PENCIL, .gives_schur_form = true, .searches = true},
+    [ML_CPD_QZ] = {"qz", "the SGSD by extended QZ steps", ml_qz_start, ON_A_PENCIL,
+                   .gives_schur_form = true},
+    [ML_CPD_JACOBI] = {"jacobi", "the SGSD by Jacobi rotations", ml_jacobi_start, ON_A_PENCIL,
+                       .gives_schur_form = true},
+    [ML_CPD_EVD] = {"evd", "the eigenvectors of one pair of slices", ml_evd_start, ON_A_PENCIL},
+    [ML_CPD_ALS] = {"als", "alternating least squares from a random start", .own = ML_REFINE_ALS},
+    [ML_CPD_ACDC] = {"acdc", "the same with U1 = U2", .own = ML_REFINE_ALS, .symmetric = true},
 };
 
-const char *ml_cpd_method_name(ml_cpd_method method)
+const ml_cp_method *ml_cp_method_at(size_t value)
 {
-    return method < sizeof methods / sizeof *methods ? methods[method].name : NULL;
+    return value < sizeof methods / sizeof *methods ? &methods[value] : NULL;
 }
 
-const char *ml_cpd_refinement_name(ml_cpd_refinement refinement)
+const ml_cp_refiner *ml_cp_refiner_at(size_t value)
 {
-    return refinement < sizeof refiners / sizeof *refiners ? refiners[refinement].name : NULL;
+    return value < sizeof refiners / sizeof *refiners ? &refiners[value] : NULL;
 }
 
 const ml_cp_method *ml_method_of(const ml_cpd_options *options)

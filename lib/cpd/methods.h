@@ -8,7 +8,7 @@
 
 typedef struct ml_cp_refiner ml_cp_refiner;
 struct ml_cp_refiner {
-    const char *name;
+    const char *name, *help;
     ml_cp_iteration *iterate; /* NULL for no refinement */
     size_t max_iterations;    /* the defaults */
     double tolerance;
@@ -17,7 +17,7 @@ struct ml_cp_refiner {
 };
 
 typedef struct {
-    const char *name;
+    const char *name, *help;
     ml_cp_starter *start;   /* an algebraic start; NULL for a random one */
     const char *start_name; /* if it is not the method's own */
     bool (*reaches)(const ml_data *A,
@@ -28,6 +28,10 @@ typedef struct {
     ml_cpd_refinement own; /* the iteration that is the method; 0 for none */
     bool symmetric;        /* it implies U1 = U2 */
 } ml_cp_method;
+
+/* The row for a value of ml_cpd_method or of ml_cpd_refinement; NULL past the last. */
+const ml_cp_method *ml_cp_method_at(size_t value);
+const ml_cp_refiner *ml_cp_refiner_at(size_t value);
 
 /* The rows for options that are in range. */
 const ml_cp_method *ml_method_of(const ml_cpd_options *options);

@@ -18,7 +18,7 @@ ml_modes ml_given_modes(const ml_cpd_options *options)
 ml_cpd_options ml_problem_options(const ml_cpd_options *options)
 {
     ml_cpd_options o = *options;
-    o.symmetric |= ml_cpd_method_name(o.method) && ml_method_of(&o)->symmetric;
+    o.symmetric |= ml_cp_method_at(o.method) && ml_method_of(&o)->symmetric;
     o.rank = o.starts = o.max_iterations = 0;
     o.method = ML_CPD_AUTO;
     o.refine = ML_REFINE_AUTO;
@@ -38,7 +38,7 @@ static bool insists_on_its_start(const ml_cpd_options *o)
 
 static void check_ranges(ml_work *work, const ml_cpd_options *o)
 {
-    if (!ml_cpd_method_name(o->method) || !ml_cpd_refinement_name(o->refine) ||
+    if (!ml_cp_method_at(o->method) || !ml_cp_refiner_at(o->refine) ||
         o->compress > ML_COMPRESS_HOOI || !(o->tolerance >= 0) || !(o->ridge >= 0) ||
         isinf(o->ridge))
         ml_fail(work, ML_ERROR_OPTION, "an option is out of range; start from ml_cpd_defaults()");

@@ -20,10 +20,6 @@ typedef enum {
 
 typedef enum { ML_REFINE_AUTO, ML_REFINE_NONE, ML_REFINE_ALS, ML_REFINE_LM } ml_cpd_refinement;
 
-/* The words of cpd-sgsd(1) for these, such as "qz" and "lm"; NULL past the last. */
-const char *ml_cpd_method_name(ml_cpd_method method);
-const char *ml_cpd_refinement_name(ml_cpd_refinement refinement);
-
 typedef enum {
     ML_COMPRESS_AUTO,
     ML_COMPRESS_NONE,
