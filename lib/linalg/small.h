@@ -2,7 +2,7 @@
 #ifndef ML_LINALG_SMALL_H
 #define ML_LINALG_SMALL_H
 
-#include "linalg/power.h"
+#include "linalg/linalg.h"
 
 /* Replaces the positive semidefinite n x n matrix A by the inverse of its submatrix of the indices
  * where `keep` is nonzero (all, if it is NULL), and zeros elsewhere. An index that depends on the
