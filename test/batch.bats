@@ -90,3 +90,13 @@ EOF
     assert_line --index 0 file,outcome,exit,status,rank,rel_error,rel_residual,fit_percent,doubts,message
     assert_line --index 1 'a,done,0,converged,,,,,not-unique outliers,'
 }
+
+@test "--strict puts a result with doubts in doubt, also one of an earlier run" {
+    mkdir in
+    printf '# multilin 1\ndoubts,outliers\n# end\n' >in/a
+    printf '# multilin 1\ndoubts,none\n# end\n' >in/b
+    multilin-batch in out cat
+    run -1 --separate-stderr multilin-batch --strict in out cat --columns doubts
+    assert_output $'file,outcome,exit,doubts,message\na,in-doubt,1,outliers,\nb,done,0,none,'
+    multilin-batch --strict in out cat --glob b
+}
