@@ -34,11 +34,13 @@ static const cli_program program = {
         "Joins its inputs into one bundle. It alone reads MATLAB files, and writes mat (MATLAB), "
         "ttb (Tensor Toolbox text), tns (FROSTT coordinates) and long (a row for each cell).\n\n"
         "The options apply in the order in which they are listed here, whatever their order on the "
-        "command line, and all count the modes as they were before --slice. Labels follow their "
-        "modes, and missing cells stay missing.",
+        "command line, and all count the modes as they were before --slice. Labels and "
+        "cell_weights follow their "
+        "modes. Missing cells, and those of weight 0, stay so and count in no mean.",
     .options = options,
     .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {"b", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"A, b", "the names that unnamed arrays take, in turn"},
+                                {"cell_weights", "the weights of the cells of A, as for cpd-sgsd"},
                                 {"weights, U1, U2, ...", "the model, for --full and --residual"},
                                 {0}},
     .writes = (const cli_item[]){{"every entry", "as it was read, but for the array worked on"},
@@ -61,7 +63,9 @@ static const cli_program program = {
 
 static labelled_array chosen_array(void)
 {
-    return with_labels(entry_name ? cli_array(entry_name) : cli_only_array("A"));
+    labelled_array array = with_labels(entry_name ? cli_array(entry_name) : cli_only_array("A"));
+    attach_weights(&array);
+    return array;
 }
 
 static labelled_array transformed(labelled_array array)

@@ -81,12 +81,21 @@ const ml_tensor *cli_tensor(const char *name, size_t least_order, size_t most_or
     return as_tensor(required(name), least_order, most_order);
 }
 
+static bool holds_only_weights(void)
+{
+    for (size_t i = 0; i < input->count; i++)
+        if (input->entries[i].values.order > 0 && strcmp(input->entries[i].name, CLI_WEIGHTS) != 0)
+            return false;
+    return true;
+}
+
 /* The only entry with an order in the range, or NULL if there is none. */
 static const ml_entry *only_entry(const char *name, size_t least_order, size_t most_order)
 {
     const ml_entry *found = NULL;
     for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
-        if (entry->values.order < least_order || entry->values.order > most_order)
+        if (entry->values.order < least_order || entry->values.order > most_order ||
+            (strcmp(entry->name, CLI_WEIGHTS) == 0 && !holds_only_weights()))
             continue;
         if (found)
             cli_fail(CLI_EXIT_INPUT,

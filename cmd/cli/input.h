@@ -5,6 +5,8 @@
 
 #include "io/reader.h"
 
+#define CLI_WEIGHTS "cell_weights"
+
 /* Reads all the operands. Arrays without a name take those of the program's `inputs`. */
 void cli_read(void);
 

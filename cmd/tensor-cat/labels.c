@@ -1,4 +1,6 @@
 /* Between entries and an array with the labels of its modes. */
+#include <string.h>
+
 #include "tensor-cat/parts.h"
 
 labelled_array with_labels(const ml_entry *entry)
@@ -18,7 +20,8 @@ labelled_array with_labels(const ml_entry *entry)
 
 bool is_part_of(const labelled_array *array, const ml_entry *entry)
 {
-    bool part = entry->name == array->name;
+    bool part =
+        entry->name == array->name || (array->weights && strcmp(entry->name, CLI_WEIGHTS) == 0);
     for (size_t n = 0; n < array->tensor.order; n++)
         part |= entry->kind == ML_TEXT_LIST && entry->texts == array->labels[n];
     return part;
@@ -36,4 +39,6 @@ void put_labelled(labelled_array array, void (*put)(const ml_entry *))
         if (array.labels[n])
             put(&(ml_entry){ml_labels_name(n), ML_TEXT_LIST, .texts = array.labels[n],
                             .text_count = tensor->shape[n]});
+    if (array.weights)
+        put_labelled(*array.weights, put);
 }

@@ -5,21 +5,37 @@
 #include "cli/cli.h"
 
 /* The array that the options work on. */
-typedef struct {
+typedef struct labelled_array {
     const char *name;
     ml_tensor tensor;
     double *own; /* the same values, once they are a copy that may be changed */
     const char *const *labels[ML_MAX_ORDER]; /* NULL for a mode without */
     size_t column_mode;                      /* from 1: its labels are a table's column names */
     bool picked[ML_MAX_ORDER];               /* cut down to one index, and so to be dropped */
+    struct labelled_array *weights;          /* its cell_weights, or NULL */
 } labelled_array;
 
 /* The entry, with those labels of the input that fit it. */
 labelled_array with_labels(const ml_entry *entry);
 bool is_part_of(const labelled_array *array, const ml_entry *entry);
 
-/* Calls put() for the array and for each list of labels. */
+/* Calls put() for the array, for each list of labels and for the weights. */
 void put_labelled(labelled_array array, void (*put)(const ml_entry *));
+
+/* Gives the array the input's cell_weights if they are its own, and refuses those that do not fit.
+ */
+void attach_weights(labelled_array *array);
+void set_weights(labelled_array *array, ml_tensor weights);
+
+/* Repeats the weights along their modes of size 1, until they have the shape. */
+void spread_weights(const ml_tensor *weights, const ml_tensor *shape, double *into);
+
+/* The values, with NaN where the weight is 0. */
+const double *observed_values(const labelled_array *array);
+
+/* A weight is one over the noise of its cell, so it is multiplied by what the cell was divided by.
+ * Weights that are all 0 or 1 only mark missing cells, and stay. */
+void scale_weights(labelled_array *array, size_t mode, const double *divisors);
 
 /* One slice from each operand. */
 labelled_array stack_operands(void);
@@ -28,7 +44,16 @@ labelled_array stack_operands(void);
 labelled_array model_tensor(void);
 void subtract_model(labelled_array *array);
 
+/* An array as seen from one mode: cell (o, i, k) is at (o * size + i) * inner + k. */
+typedef struct {
+    size_t outer, size, inner;
+} mode_view;
+
+/* Gives the array new values of its own, all zero. */
+double *renew(labelled_array *array);
+
 /* Modes are counted from 1, as the user typed them. */
+mode_view view_from(const labelled_array *array, size_t mode, const char *option);
 void slice(labelled_array *array, const char *selection);
 void centre(labelled_array *array, size_t mode);
 void scale(labelled_array *array, size_t mode);

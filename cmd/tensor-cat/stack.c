@@ -74,6 +74,10 @@ static labelled_array start_stack(const labelled_array *first, size_t count, con
         stack.labels[n + 1] = copy_texts(first->labels[n], first->tensor.shape[n]);
     }
     stack.tensor.data = stack.own = cli_alloc(ml_tensor_size(&stack.tensor), sizeof(double));
+    if (first->weights) {
+        set_weights(&stack, stack.tensor);
+        renew(stack.weights);
+    }
     return stack;
 }
 
@@ -107,11 +111,17 @@ labelled_array stack_operands(void)
         cli_read_operand(i);
         const ml_entry *entry = cli_only_array("A");
         labelled_array part = with_labels(entry);
+        attach_weights(&part);
         if (i == 0)
             stack = start_stack(&part, operands.count, entry->source);
         check_axes(&stack, &part, entry->source, operands.values[0]);
         size_t size = ml_tensor_size(&part.tensor);
         memcpy(stack.own + i * size, part.tensor.data, size * sizeof(double));
+        if (!part.weights != !stack.weights)
+            cli_fail(CLI_EXIT_INPUT, "%s has %s%s, unlike %s; give weights to all or to none",
+                     entry->source, part.weights ? "" : "no ", CLI_WEIGHTS, operands.values[0]);
+        if (part.weights)
+            spread_weights(&part.weights->tensor, &part.tensor, stack.weights->own + i * size);
         names[i] = slice_label(operands.values[i], entry);
         cli_release_operand(i);
     }

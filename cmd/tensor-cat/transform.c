@@ -1,18 +1,11 @@
-/* --slice, --center, --scale and --permute. Missing cells stay missing and count for nothing. */
+/* --center, --scale and --permute. Missing cells stay missing and count for nothing. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "io/text/decimal.h"
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
 
-/* An array as seen from one mode: cell (o, i, k) is at (o * size + i) * inner + k. */
-typedef struct {
-    size_t outer, size, inner;
-} mode_view;
-
-static mode_view view_from(const labelled_array *array, size_t mode, const char *option)
+mode_view view_from(const labelled_array *array, size_t mode, const char *option)
 {
     const ml_tensor *tensor = &array->tensor;
     if (mode < 1 || mode > tensor->order)
@@ -22,81 +15,21 @@ static mode_view view_from(const labelled_array *array, size_t mode, const char 
     return (mode_view){ml_tensor_size(tensor) / (size * inner), size, inner};
 }
 
-static double *renew(labelled_array *array)
+double *renew(labelled_array *array)
 {
     array->tensor.data = array->own = cli_alloc(ml_tensor_size(&array->tensor), sizeof(double));
     return array->own;
 }
 
-static double *changeable(labelled_array *array)
+static double *changeable(labelled_array *array, const double *observed)
 {
     const double *old = array->tensor.data;
     size_t size = ml_tensor_size(&array->tensor);
     for (size_t cell = 0; cell < size; cell++)
-        if (isinf(old[cell]))
+        if (isinf(observed[cell]))
             cli_fail(CLI_EXIT_INPUT, "the cell %s of %s is infinite; correct it, or write NaN",
                      ml_cell_text(&array->tensor, cell).text, array->name);
     return array->own ? array->own : memcpy(renew(array), old, size * sizeof *old);
-}
-
-typedef struct {
-    size_t first, last;
-    bool single;
-} index_range;
-
-/* "5", "2-14", "2:14", "-14", "2-", or a label; counted from 1. */
-static index_range parse_range(const labelled_array *array, size_t mode, const char *text)
-{
-    size_t size = array->tensor.shape[mode - 1];
-    char *end = (char *)text;
-    index_range range = {.first = ml_is_digit(*text) ? strtoull(text, &end, 10) : 1};
-    range.single = *end != '-' && *end != ':';
-    range.last = range.single ? range.first : size;
-    if (!range.single && ml_is_digit(*++end))
-        range.last = strtoull(end, &end, 10);
-    bool numeric = *text && !*end;
-    if (numeric && range.first >= 1 && range.first <= range.last && range.last <= size)
-        return range;
-    const char *const *labels = array->labels[mode - 1];
-    for (size_t i = 0; labels && !numeric && i < size; i++)
-        if (strcmp(labels[i], text) == 0)
-            return (index_range){i + 1, i + 1, true};
-    cli_fail(CLI_EXIT_USAGE,
-             "--slice: mode %zu of %s has no '%s'; give indices from 1 to %zu, such as %zu:1-%zu%s",
-             mode, array->name, text, size, mode, size,
-             labels ? ", or labels that are not numbers" : "");
-}
-
-void slice(labelled_array *array, const char *selection)
-{
-    char *colon = NULL;
-    size_t mode = strtoull(selection, &colon, 10);
-    if (!ml_is_digit(*selection) || (*colon != ':' && *colon != '=') || !colon[1])
-        cli_fail(CLI_EXIT_USAGE,
-                 "--slice takes a mode and indices, such as 2:5 or 1:1-3,7, not '%s'", selection);
-    mode_view view = view_from(array, mode, "slice");
-    cli_texts parts = cli_split(colon + 1, ',');
-    index_range *ranges = cli_alloc(parts.count, sizeof *ranges);
-    size_t count = 0;
-    for (size_t r = 0; r < parts.count; r++) {
-        ranges[r] = parse_range(array, mode, parts.values[r]);
-        count += ranges[r].last - ranges[r].first + 1;
-    }
-    const double *from = array->tensor.data;
-    const char *const *old_labels = array->labels[mode - 1];
-    const char **labels = old_labels ? cli_alloc(count, sizeof *labels) : NULL;
-    array->tensor.shape[mode - 1] = count;
-    array->picked[mode - 1] = parts.count == 1 && ranges->single;
-    array->labels[mode - 1] = labels;
-    double *to = renew(array);
-    for (size_t o = 0; o < view.outer; o++)
-        for (const index_range *range = ranges; range < ranges + parts.count; range++) {
-            size_t first = range->first - 1, length = range->last - first;
-            to = mempcpy(to, from + (o * view.size + first) * view.inner,
-                         length * view.inner * sizeof *to);
-            if (labels && o == 0)
-                labels = mempcpy(labels, old_labels + first, length * sizeof *labels);
-        }
 }
 
 /* Centring across a mode (Bro and Smilde, J. Chemom. 17, 2003): each of its fibres loses its mean.
@@ -104,19 +37,21 @@ void slice(labelled_array *array, const char *selection)
 void centre(labelled_array *array, size_t mode)
 {
     mode_view view = view_from(array, mode, "center");
-    double *values = changeable(array);
+    const double *observed = observed_values(array);
+    double *values = changeable(array, observed);
     enum { WIDTH = 256 }; /* fibres at a time, side by side in memory */
     for (size_t o = 0; o < view.outer; o++)
         for (size_t first = 0; first < view.inner; first += WIDTH) {
             double *block = values + o * view.size * view.inner + first;
+            const double *seen = observed + (block - values);
             size_t width = ml_min(WIDTH, view.inner - first);
             double mean[WIDTH], count[WIDTH];
             for (size_t k = 0; k < width; k++)
                 mean[k] = count[k] = 0;
             for (size_t i = 0; i < view.size; i++)
                 for (size_t k = 0; k < width; k++)
-                    if (!isnan(block[i * view.inner + k]))
-                        mean[k] += (block[i * view.inner + k] - mean[k]) / ++count[k];
+                    if (!isnan(seen[i * view.inner + k]))
+                        mean[k] += (seen[i * view.inner + k] - mean[k]) / ++count[k];
             for (size_t i = 0; i < view.size; i++)
                 for (size_t k = 0; k < width; k++)
                     block[i * view.inner + k] -= mean[k];
@@ -127,17 +62,21 @@ void centre(labelled_array *array, size_t mode)
 void scale(labelled_array *array, size_t mode)
 {
     mode_view view = view_from(array, mode, "scale");
-    double *values = changeable(array);
+    const double *observed = observed_values(array);
+    double *values = changeable(array, observed);
     cell_summary *slices = cli_alloc(view.size, sizeof *slices);
     size_t runs = view.outer * view.size;
     for (size_t run = 0; run < runs; run++)
-        summarise(&slices[run % view.size], values + run * view.inner, view.inner);
-    for (size_t run = 0; run < runs; run++) {
-        const cell_summary *s = &slices[run % view.size];
-        double rms = s->unit > 0 ? s->unit * sqrt(s->squares / (double)s->observed) : 1;
-        for (size_t k = 0; k < view.inner; k++)
-            values[run * view.inner + k] /= rms;
+        summarise(&slices[run % view.size], observed + run * view.inner, view.inner);
+    double *rms = cli_alloc(view.size, sizeof *rms);
+    for (size_t i = 0; i < view.size; i++) {
+        const cell_summary *s = &slices[i];
+        rms[i] = s->unit > 0 ? s->unit * sqrt(s->squares / (double)s->observed) : 1;
     }
+    for (size_t run = 0; run < runs; run++)
+        for (size_t k = 0; k < view.inner; k++)
+            values[run * view.inner + k] /= rms[run % view.size];
+    scale_weights(array, mode, rms);
     for (size_t i = 0; i < view.size; i++)
         if (slices[i].unit == 0) {
             cli_warn("slice %zu of mode %zu has nothing but zeros to scale, and stays as it is",
@@ -161,8 +100,13 @@ void arrange(labelled_array *array, cli_counts order)
 {
     check_permutation(array, order);
     const labelled_array old = *array;
+    if (old.weights) {
+        memcpy(old.weights->picked, old.picked, sizeof old.picked);
+        arrange(old.weights, order);
+    }
     ml_walk walk = {0};
-    *array = (labelled_array){.name = old.name, .tensor.data = old.tensor.data, .own = old.own};
+    *array = (labelled_array){
+        .name = old.name, .tensor.data = old.tensor.data, .own = old.own, .weights = old.weights};
     for (size_t n = 0; n < old.tensor.order; n++) {
         size_t mode = order.count ? order.values[n] - 1 : n, place = walk.order;
         if (old.picked[mode])
