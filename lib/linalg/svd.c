@@ -13,14 +13,19 @@ void ml_svd(ml_work *work, const gsl_matrix *A, gsl_matrix *U, gsl_vector *s, gs
     gsl_matrix *right = ml_matrix(work, vectors ? s->size : 0, A->size2);
     gsl_vector *values = ml_vector(work, s->size);
     lapack_int *integers = ml_alloc(work, 8 * s->size, sizeof *integers);
-    gsl_vector *room = ml_vector(work, (vectors ? 4 * s->size * s->size : 0) +
-                                           ML_LAPACK_BLOCK * (A->size1 + A->size2));
     if (ml_failed(work))
         return;
 
     /* LAPACK factors A' = V S U', so the two sides change places. */
     lapack_int m = (lapack_int)A->size2, n = (lapack_int)A->size1, k = (lapack_int)s->size;
-    lapack_int length = (lapack_int)room->size, info = 0;
+    lapack_int length = -1, info = 0;
+    double wanted = 0; /* a length of -1 asks for it */
+    LAPACK_dgesdd(vectors ? "S" : "N", &m, &n, copy->data, &m, values->data, right->data, &m,
+                  left->data, &k, &wanted, &length, integers, &info);
+    gsl_vector *room = ml_vector(work, (size_t)wanted);
+    if (ml_failed(work))
+        return;
+    length = (lapack_int)room->size;
     LAPACK_dgesdd(vectors ? "S" : "N", &m, &n, copy->data, &m, values->data, right->data, &m,
                   left->data, &k, room->data, &length, integers, &info);
     ml_require_success(work, info, "a singular value decomposition");
