@@ -11,17 +11,23 @@ OPENBLAS_DIR ?= $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/
 OPENBLAS_LIBS := $(foreach d,$(OPENBLAS_DIR),-L$d -Wl,-rpath,$d) -lopenblas
 
 ML_CPPFLAGS := -D_GNU_SOURCE -DHAVE_INLINE -DGSL_RANGE_CHECK_OFF -Ilib/include -Ilib -Icmd
+ML_CPPFLAGS += $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I hdf5 2>/dev/null))
 ML_CFLAGS := -std=c11 -fopenmp -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wconversion -Wshadow
 # `omp simd` is a hint, and clang need not report the loops where it does not take it.
 ML_CFLAGS += $(if $(findstring clang,$(shell $(CC) --version)),-Wno-pass-failed)
 # OpenBLAS comes before GSL's own slow CBLAS in the search for symbols.
-ML_LIBS := -lgsl $(OPENBLAS_LIBS) -lcsv -ldeflate -lz -fopenmp -lm
+ML_LIBS := -lgsl $(OPENBLAS_LIBS) -lcsv -ldeflate -lz -lunistring -fopenmp -lm
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
 LIBRARY := $(BUILD)/libmultilin.a
-# The reader of MAT-files is a library of its own, so that nothing else needs libmatio.
+# The readers of MAT-files and of workbooks are libraries of their own, so that nothing else needs
+# what they link.
 MATLAB_LIBRARY := $(BUILD)/libmultilin-matlab.a
 MATLAB_OBJECTS := $(call objects,lib/io/matlab/*.c)
+MATLAB_LIBS := -lmatio $(strip $(shell pkg-config --libs hdf5 2>/dev/null || echo -lhdf5))
+EXCEL_LIBRARY := $(BUILD)/libmultilin-excel.a
+EXCEL_OBJECTS := $(call objects,lib/io/excel/*.c)
+EXCEL_LIBS := -lzip -lexpat
 CLI_LIBRARY := $(BUILD)/libcli.a
 PROGRAM_NAMES := $(basename $(notdir $(wildcard cmd/*.c)))
 PROGRAMS := $(PROGRAM_NAMES:%=$(BUILD)/bin/%)
@@ -35,7 +41,7 @@ MAKEFLAGS += --no-print-directory
 # V=1 shows the commands in full.
 SHOW = $(if $(V),,@echo '  $1 $@';)
 
-all: $(LIBRARY) $(MATLAB_LIBRARY) $(PROGRAMS)
+all: $(LIBRARY) $(MATLAB_LIBRARY) $(EXCEL_LIBRARY) $(PROGRAMS)
 
 # The libraries can be linked into a shared object. Their calls to themselves stay direct.
 $(BUILD)/obj/lib/%.o: ML_CFLAGS += -fPIC -fno-semantic-interposition
@@ -44,10 +50,11 @@ $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(call SHOW,CC)$(CC) $(ML_CPPFLAGS) $(CPPFLAGS) $(ML_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(LIBRARY): $(filter-out $(MATLAB_OBJECTS),$(call objects,lib/*/*.c lib/*/*/*.c))
+$(LIBRARY): $(filter-out $(MATLAB_OBJECTS) $(EXCEL_OBJECTS),$(call objects,lib/*/*.c lib/*/*/*.c))
 $(MATLAB_LIBRARY): $(MATLAB_OBJECTS)
+$(EXCEL_LIBRARY): $(EXCEL_OBJECTS)
 $(CLI_LIBRARY): $(call objects,cmd/cli/*.c)
-$(LIBRARY) $(MATLAB_LIBRARY) $(CLI_LIBRARY):
+$(LIBRARY) $(MATLAB_LIBRARY) $(EXCEL_LIBRARY) $(CLI_LIBRARY):
 	$(call SHOW,AR)rm -f $@ && $(AR) rcs $@ $^
 
 # A program is cmd/NAME.c and, where it has several parts, cmd/NAME/*.c.
@@ -56,8 +63,8 @@ $(PROGRAMS): $(BUILD)/bin/%: $$(call objects,cmd/$$*.c cmd/$$*/*.c) $(CLI_LIBRAR
 	@mkdir -p $(@D)
 	$(call SHOW,LD)$(LINK)
 
-$(BUILD)/bin/tensor-cat: PROGRAM_ARCHIVES = $(MATLAB_LIBRARY)
-$(BUILD)/bin/tensor-cat: PROGRAM_LIBS = -lmatio
+$(BUILD)/bin/tensor-cat: PROGRAM_ARCHIVES = $(MATLAB_LIBRARY) $(EXCEL_LIBRARY)
+$(BUILD)/bin/tensor-cat: PROGRAM_LIBS = $(MATLAB_LIBS) $(EXCEL_LIBS)
 
 clean:
 	rm -rf $(BUILD)

@@ -1,22 +1,31 @@
 /* tensor-cat: converts, selects, stacks, centres and describes data. */
 #include "tensor-cat/parts.h"
 
-static bool info, stack, full, residual;
-static const char *entry_name;
-static cli_texts slices;
+static bool info, stack, interpolate, full, residual;
+static const char *entry_name, *sheet;
+static cli_texts slices, ranges, drops;
+static cli_reals excitations;
 static cli_counts centred, scaled, permutation;
 
 static const cli_option options[] = {
     {"info", 0, CLI_FLAG, &info, .help = "describe each entry instead of writing it"},
     {"stack", 0, CLI_FLAG, &stack,
-     .help = "make each file a slice of a new first mode; the file names, the first column and the "
+     .help = "make each file, sheet or sample a slice of a new first mode; their names, the first "
+             "column and the "
              "header row become labels"},
+    {"regrid", 0, CLI_FLAG, &interpolate,
+     .help = "with --stack, interpolate files with different axes onto the coarsest, in the range "
+             "that they share"},
     {"full", 0, CLI_FLAG, &full,
      .help = "write the tensor of a CP model as A, which also fills missing cells"},
     {"residual", 0, CLI_FLAG, &residual, .help = "write A less the tensor of a CP model as A"},
     {"slice", 0, CLI_REPEATED_TEXT, &slices, "MODE:INDICES",
      .help = "keep these indices or labels of a mode, as in 1:1-3,7; a single one drops the mode; "
              "may be repeated"},
+    {"range", 0, CLI_REPEATED_TEXT, &ranges, "MODE:LO,HI",
+     .help = "keep the indices whose labels are numbers from LO to HI; may be repeated"},
+    {"drop", 0, CLI_REPEATED_TEXT, &drops, "MODE:LABELS",
+     .help = "leave out these labels, or indices if the mode has no labels; may be repeated"},
     {"center", 0, CLI_COUNTS, &centred, "MODE,...", .least = 1,
      .help = "subtract the mean over this mode from each of its fibres"},
     {"scale", 0, CLI_COUNTS, &scaled, "MODE,...", .least = 1,
@@ -25,13 +34,18 @@ static const cli_option options[] = {
      .help = "put the modes in this order"},
     {"entry", 0, CLI_TEXT, &entry_name, "NAME",
      .help = "the array that these options work on (default: A, or the only tensor)"},
+    {"sheet", 0, CLI_TEXT, &sheet, "NAME", .help = "the sheet to read from a workbook"},
+    {"excitation", 0, CLI_REALS, &excitations, "FIRST,LAST",
+     .help = "the excitation wavelengths of a file of scans that lacks them: evenly spaced, or a "
+             "list of all"},
     {0}};
 
 static const cli_program program = {
     .name = "tensor-cat",
     .summary = "convert, select, stack, centre and describe data",
     .description =
-        "Joins its inputs into one bundle. It alone reads MATLAB files, and writes mat (MATLAB), "
+        "Joins its inputs into one bundle. It alone reads MATLAB files and .xlsx workbooks, and "
+        "writes mat (MATLAB), "
         "ttb (Tensor Toolbox text), tns (FROSTT coordinates) and long (a row for each cell).\n\n"
         "The options apply in the order in which they are listed here, whatever their order on the "
         "command line, and all count the modes as they were before --slice. Labels and "
@@ -59,7 +73,8 @@ static const cli_program program = {
             {"tensor-cat --stack first.csv second.csv -f json", "stack matrices into a tensor"},
             {0}},
     .writes_every_format = true,
-    .read_matlab = ml_read_matlab};
+    .read_matlab = ml_read_matlab,
+    .read_workbook = ml_read_workbook};
 
 static labelled_array chosen_array(void)
 {
@@ -72,6 +87,10 @@ static labelled_array transformed(labelled_array array)
 {
     for (size_t i = 0; i < slices.count; i++)
         slice(&array, slices.values[i]);
+    for (size_t i = 0; i < ranges.count; i++)
+        keep_range(&array, ranges.values[i]);
+    for (size_t i = 0; i < drops.count; i++)
+        drop(&array, drops.values[i]);
     for (size_t i = 0; i < centred.count; i++)
         centre(&array, centred.values[i]);
     for (size_t i = 0; i < scaled.count; i++)
@@ -85,9 +104,15 @@ int main(int argc, char **argv)
     cli_start(&program, argc, argv);
     if (stack + full + residual > 1)
         cli_fail(CLI_EXIT_USAGE, "--stack, --full and --residual exclude each other; give one");
-    bool changes = slices.count || permutation.count || stack || full || residual ||
-                   centred.count || scaled.count;
-    cli_read_options()->tensor_wanted = residual;
+    if (interpolate && !stack)
+        cli_fail(CLI_EXIT_USAGE, "--regrid works on the files of a stack; add --stack");
+    bool changes = slices.count || ranges.count || drops.count || permutation.count || stack ||
+                   full || residual || centred.count || scaled.count;
+    ml_read_options *reading = cli_read_options();
+    reading->tensor_wanted = residual;
+    reading->sheet = sheet;
+    reading->excitations = excitations.values;
+    reading->excitation_count = excitations.count;
     if (!stack)
         cli_read();
 

@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include "cli/cli.h"
 #include "tensor-diff/compare.h"
@@ -13,7 +14,8 @@ static const cli_program program = {
     .description =
         "Given two inputs, compares each entry of FILE with the one of the same name in REFERENCE, "
         "or else with NAME_true there. Given one, compares each NAME with NAME_true. An error is "
-        "relative to the reference in the Frobenius norm, or absolute if that is zero.\n\n"
+        "relative to the reference in the Frobenius norm, or absolute if that is zero. An entry "
+        "that only one of two inputs has gets a warning.\n\n"
         "Solutions are compared as solutions. x and y are rescaled against each other. The terms "
         "of "
         "two CP models are matched in the best way, the error of a factor is the root mean square "
@@ -40,11 +42,43 @@ static const cli_program program = {
         {"cpd-sgsd -r 3 truth.npz | tensor-diff truth.npz -", "the same, from two inputs"},
         {0}}};
 
+static bool is_truth(const char *name)
+{
+    const char *ending = strrchr(name, '_');
+    return ending && strcmp(ending, "_true") == 0;
+}
+
 /* The reference for an entry: its namesake in another input, or else its truth. */
 static const ml_entry *reference_for(const ml_entry *entry, const ml_bundle *references, bool apart)
 {
     const ml_entry *namesake = apart ? ml_bundle_find(references, entry->name) : NULL;
     return namesake ? namesake : ml_bundle_find(references, cli_format("%s_true", entry->name));
+}
+
+static bool is_paired(const ml_entry *entry, const entry_pair *pairs, size_t count)
+{
+    for (const entry_pair *pair = pairs; pair < pairs + count; pair++)
+        if (pair->entry == entry || pair->reference == entry)
+            return true;
+    return false;
+}
+
+/* A problem with its truth holds other things than a result does, so there only a truth counts. */
+static void warn_of_unpaired(const ml_bundle *side, const char *other, const entry_pair *pairs,
+                             size_t count)
+{
+    bool against_truth = false;
+    for (const entry_pair *pair = pairs; pair < pairs + count; pair++)
+        against_truth |= is_truth(pair->reference->name) && !is_truth(pair->entry->name);
+    const char **names = cli_alloc(side->count, sizeof *names);
+    size_t unpaired = 0;
+    for (const ml_entry *entry = side->entries; entry < side->entries + side->count; entry++)
+        if (!is_paired(entry, pairs, count) && strcmp(entry->name, "seconds") != 0 &&
+            (!against_truth || is_truth(entry->name)))
+            names[unpaired++] = entry->name;
+    if (unpaired > 0)
+        cli_warn("%s: not compared, since %s has nothing to match: %s", side->entries->source,
+                 other, cli_join((cli_texts){unpaired, names}, ", "));
 }
 
 int main(int argc, char **argv)
@@ -88,6 +122,10 @@ int main(int argc, char **argv)
                                  "tensor-cat --info"
                                : "no entry NAME has a NAME_true beside it; give the solver --keep, "
                                  "or name two inputs");
+    if (operands == 2) {
+        warn_of_unpaired(references, input->entries->source, pairs, count);
+        warn_of_unpaired(input, references->entries->source, pairs, count);
+    }
     cli_put_number("max_error", largest);
     if (largest > tolerance) {
         cli_warn("max_error is %.3g, above the tolerance %g", largest, tolerance);

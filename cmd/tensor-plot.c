@@ -58,6 +58,8 @@ static picture_format format_of(const char *path)
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
+    if (output && strcmp(output, "-") == 0)
+        output = NULL;
     if (output && !cli_given("format"))
         settings.format = format_of(output);
     if (size.count && (size.count != 2 || size.values[0] > 4000 || size.values[1] > 4000))
@@ -65,6 +67,7 @@ int main(int argc, char **argv)
     settings.width = size.count ? size.values[0] : 0;
     settings.height = size.count ? size.values[1] : 0;
 
+    cli_read_options()->matrix_wanted = true;
     cli_read();
     picture panels = choose_panels(only);
     cli_warn_of_unread();

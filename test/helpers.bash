@@ -4,7 +4,7 @@ bats_require_minimum_version 1.5.0
 bats_load_library bats-support
 bats_load_library bats-assert
 
-ROOT=$(cd "$BATS_TEST_DIRNAME/.." && pwd)
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=${MULTILIN_BUILD:-$ROOT/build}
 PATH=$BUILD/bin:$ROOT/scripts:$PATH
 # Public data sets, which the project may not redistribute.

@@ -104,7 +104,7 @@ for encoding in 'utf-8', 'utf-16':
     refuses '1,2\n3,1e999\n' "input:2: '1e999'"
     refuses 'u,y\n' "no row of numbers"
     refuses '' "it is empty"
-    refuses '\x1f\x8b\x08' "zcat"
+    refuses 'BZh9' "bzcat"
     refuses '1,2\n3,\x1b[2J\n' "'?[2J'"
 }
 

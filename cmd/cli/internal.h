@@ -50,6 +50,9 @@ const ml_bundle *const *cli_inputs(size_t *count);
 void cli_plan_output(cli_texts formats);
 void cli_check_output_path(const char *path);
 
+/* Removes what has been written of an output file. A signal handler may call it. */
+void cli_remove_temporary(void);
+
 void cli_print_usage(FILE *out);
 void cli_print_help(void);
 void cli_print_manual(void);

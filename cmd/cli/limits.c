@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
+#include "io/cgroup.h"
 
 enum {
     BLAS_BUFFER = (128 << 20) + 8192,
@@ -121,10 +122,17 @@ static size_t reserve_threads(size_t wanted)
     return (size_t)started;
 }
 
+/* OpenMP counts the cores that the process may run on, and not the share of them that it may use.
+ */
+static size_t default_threads(int cores)
+{
+    return getenv("OMP_NUM_THREADS") ? (size_t)cores : ml_min((size_t)cores, ml_cgroup_cores(""));
+}
+
 size_t cli_fit_threads(size_t asked)
 {
     on_exit(correct_exit, NULL);
-    size_t wanted = asked ? asked : (size_t)omp_get_max_threads();
+    size_t wanted = asked ? asked : default_threads(omp_get_max_threads());
     omp_set_num_threads(1); /* OpenBLAS then starts no threads of its own */
     if (!limited)
         return wanted;
@@ -133,7 +141,7 @@ size_t cli_fit_threads(size_t asked)
     const char *setting = getenv("OMP_NUM_THREADS");
     size_t stated = setting ? ml_min(strtoul(setting, NULL, 10), CLI_MOST_THREADS) : 0;
     if (!asked)
-        wanted = stated ? stated : (size_t)omp_get_num_procs();
+        wanted = stated ? stated : default_threads(omp_get_num_procs());
     size_t threads = reserve_threads(wanted);
     if (threads < wanted && (asked || cli.verbose))
         cli_warn("the limit on memory has room for %zu of %zu threads; raise it (ulimit) for more",

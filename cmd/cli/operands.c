@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
+#include "io/text/labels.h"
 
 typedef struct {
     const char *name; /* from NAME=FILE, or NULL */
@@ -33,6 +34,7 @@ static void on_lost_mapping(int signal_number)
     (void)signal_number;
     bool said = write(STDERR_FILENO, message, sizeof message - 1) > 0;
     (void)said;
+    cli_remove_temporary();
     _exit(CLI_EXIT_SYSTEM);
 }
 
@@ -101,7 +103,9 @@ static void join(ml_bundle *joined, bool *overrides, ml_entry entry, bool overri
     if (!earlier || (overriding && !overrides[at])) {
         entries[at] = entry;
         overrides[at] = overriding;
-    } else if (overriding == overrides[at] && !ml_same_content(earlier, &entry)) {
+    } else if (overriding == overrides[at] &&
+               !(ml_is_labels_name(entry.name) ? ml_same_labels : ml_same_content)(earlier,
+                                                                                   &entry)) {
         if (!ml_is_labels_name(entry.name))
             cli_fail(CLI_EXIT_INPUT,
                      "%s and %s both have an entry %s, and they differ; drop one with tensor-cat "
@@ -160,7 +164,7 @@ static const ml_bundle *read_range(size_t first, size_t end, cli_texts names)
     joined->entries = cli_alloc(most, sizeof(ml_entry));
     bool *overrides = cli_alloc(most, sizeof *overrides);
     for (const operand *from = operands + first; from < operands + end; from++) {
-        const ml_entry *chosen = from->name ? named_entry(from) : NULL;
+        const ml_entry *chosen = from->name && from->bundle.count ? named_entry(from) : NULL;
         for (size_t i = 0; i < from->bundle.count; i++) {
             ml_entry entry = from->bundle.entries[i];
             bool is_chosen = chosen == &from->bundle.entries[i];

@@ -121,6 +121,8 @@ void cli_plan_output(cli_texts formats)
                  "only tensor-cat writes %s files; pipe the result into: tensor-cat -o %s", dot,
                  cli.output);
 
+    if (dot && strcasecmp(dot, ".gz") == 0)
+        cli_warn("%s will not be compressed; for that, pipe the output through gzip", cli.output);
     if (cli.output)
         cli_check_output_path(cli.output);
     else if (ml_writer_of((size_t)cli.format)->binary && isatty(STDOUT_FILENO))

@@ -44,11 +44,18 @@ static const cli_option input_options[] = {
      .help = "whether text is a matrix, a long table or a coordinate file"},
     {"absent", 0, CLI_CHOICE, &typed.absent, "zero|missing",
      .help = "what the cells are that a long table does not list"},
+    {"keys", 0, CLI_TEXT, &cli.reading.keys, "COL,...",
+     .help = "the columns of a long table that become its modes, by name or number; others are "
+             "left out"},
+    {"value", 0, CLI_TEXT, &cli.reading.value, "COL",
+     .help = "the column of its values (default: the one named value, or the last)"},
     {"header", 0, CLI_CHOICE, &cli.reading.header, "auto|yes|no",
      .help = "whether a row of column names stands above the data"},
     {"row-labels", 0, CLI_CHOICE, &cli.reading.row_labels, "auto|yes|no",
      .help = "whether a first column of numbers holds labels"},
     {"skip", 0, CLI_COUNT, &cli.reading.skip, "N", .help = "pass over the first N lines"},
+    {"comments", 0, CLI_CHOICE, &cli.reading.comments, "auto|yes|no",
+     .help = "whether a line that starts with # is a comment"},
     {"separator", 0, CLI_CHOICE, &typed.separator, "auto|comma|semicolon|tab|space|bar",
      .help = "what parts the fields"},
     {"decimal", 0, CLI_CHOICE, &typed.decimal, "auto|point|comma",
@@ -125,6 +132,8 @@ static void settle_reading(void)
     reading->separator = "\0,;\t |"[typed.separator];
     reading->decimal = "\0.,"[typed.decimal];
     reading->read_matlab = cli.program->read_matlab ? cli.program->read_matlab : refuse_matlab;
+    reading->read_workbook = cli.program->read_workbook;
+    reading->fold_text = ml_fold_text;
 }
 
 static void settle_context(void)

@@ -78,7 +78,8 @@ typedef struct {
     const cli_item *reads, *writes;
     const cli_item *examples; /* they run as they stand, in order, in an empty directory */
     bool writes_every_format; /* and not only those from csv to json */
-    void (*read_matlab)(ml_source *source); /* ml_read_matlab, if it links libmatio */
+    void (*read_matlab)(ml_source *source);   /* ml_read_matlab, if it links libmatio */
+    void (*read_workbook)(ml_source *source); /* ml_read_workbook, if it links libzip */
 } cli_program;
 
 /* Parses the command line into the options' targets. Handles --help and --version, and

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/cp_problem.h"
+#include "io/text/labels.h"
 #include "tensor/kruskal.h"
 
 /* Takes the factors that the present input offers. True if there was one. */
@@ -27,7 +28,7 @@ static void require_same_axes(const ml_bundle *model, const ml_bundle *data, ml_
     for (size_t n = 0; n < ML_MAX_ORDER; n++) {
         const ml_entry *fitted = ml_bundle_find(model, ml_labels_name(n));
         const ml_entry *measured = ml_bundle_find(data, ml_labels_name(n));
-        if (fixed & ml_mode(n) && fitted && measured && !ml_same_content(fitted, measured))
+        if (fixed & ml_mode(n) && fitted && measured && !ml_same_labels(fitted, measured))
             cli_fail(CLI_EXIT_INPUT,
                      "%s and %s differ in %s, so the fixed factor does not belong to these data; "
                      "select the same ones with tensor-cat --slice",

@@ -37,7 +37,7 @@ const double *observed_values(const labelled_array *array);
  * Weights that are all 0 or 1 only mark missing cells, and stay. */
 void scale_weights(labelled_array *array, size_t mode, const double *divisors);
 
-/* One slice from each operand. */
+/* One slice from each operand, or from each sample in it. */
 labelled_array stack_operands(void);
 
 /* The tensor of the CP model in the input, and its removal from the data. */
@@ -54,7 +54,9 @@ double *renew(labelled_array *array);
 
 /* Modes are counted from 1, as the user typed them. */
 mode_view view_from(const labelled_array *array, size_t mode, const char *option);
-void slice(labelled_array *array, const char *selection);
+void slice(labelled_array *array, const char *text);
+void drop(labelled_array *array, const char *text);
+void keep_range(labelled_array *array, const char *text);
 void centre(labelled_array *array, size_t mode);
 void scale(labelled_array *array, size_t mode);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "io/text/labels.h"
 #include "tensor/kruskal.h"
 
 typedef struct {
@@ -141,6 +142,11 @@ static bool compare_cp(comparison *c)
     return true;
 }
 
+static bool same_texts(const ml_entry *a, const ml_entry *b)
+{
+    return ml_is_labels_name(a->name) ? ml_same_labels(a, b) : ml_same_content(a, b);
+}
+
 double compare(entry_pair *pairs, size_t count, bool exact)
 {
     comparison c = {pairs, count, NAN};
@@ -155,7 +161,7 @@ double compare(entry_pair *pairs, size_t count, bool exact)
             refuse(pair);
         put_error(&c, pair,
                   ml_has_values(entry) ? relative_error(pair, 1)
-                                       : !ml_same_content(entry, pair->reference));
+                                       : !same_texts(entry, pair->reference));
     }
     return c.largest;
 }

@@ -61,6 +61,18 @@ static size_t terminal_width(void)
                                                                                 : 79;
 }
 
+/* gnuplot escapes & and < in the texts of an SVG file, but XML does not allow "]]>" there either.
+ */
+static void copy_svg(FILE *from, FILE *to)
+{
+    size_t brackets = 0;
+    for (int c = getc(from); c != EOF; brackets = c == ']' ? brackets + 1 : 0, c = getc(from))
+        if (c == '>' && brackets >= 2)
+            fputs("&gt;", to);
+        else
+            putc(c, to);
+}
+
 void render(const picture *drawing, const picture_settings *settings, const char *path)
 {
     picture_settings own = *settings;
@@ -77,6 +89,8 @@ void render(const picture *drawing, const picture_settings *settings, const char
         result = run_gnuplot(result);
 
     FILE *out = cli_open_output(path);
+    if (own.format == AS_SVG)
+        copy_svg(result, out);
     char buffer[BUFSIZ];
     for (size_t bytes = 0; (bytes = fread(buffer, 1, sizeof buffer, result)) > 0;)
         fwrite(buffer, 1, bytes, out);

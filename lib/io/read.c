@@ -21,6 +21,8 @@ static const char *faulty_option(const ml_read_options *options)
                   {"absent", (unsigned)options->absent <= ML_ABSENT_MISSING},
                   {"header", (unsigned)options->header <= ML_NO},
                   {"row_labels", (unsigned)options->row_labels <= ML_NO},
+                  {"comments", (unsigned)options->comments <= ML_NO},
+                  {"excitations", options->excitations || !options->excitation_count},
                   {"separator", strchr(",;\t |", options->separator) != NULL},
                   {"decimal", strchr(".,", options->decimal) != NULL}};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
@@ -35,12 +37,7 @@ void ml_read_file(ml_work *work, int descriptor, const char *name, const ml_read
     *bundle = (ml_bundle){0};
     ml_mark mark = ml_work_mark(work);
     ml_reader reader = {.work = work, .options = options, .name = name, .bundle = bundle};
-    ml_buffer copy = {0};
-    if (ml_extend(&reader, &copy, strlen(name) + 1)) {
-        memcpy(copy.data, name, copy.size);
-        name = ml_store(&reader, &copy);
-        reader.name = name ? name : reader.name;
-    }
+    ml_rename_input(&reader, name);
     ml_source source = ml_file_source(&reader, &descriptor);
     if (ml_reading(&reader))
         ml_read_any_format(&source);

@@ -115,6 +115,31 @@ void ml_add_text_list(ml_reader *reader, const char *name, ml_text_list *list)
     ml_add_entry(reader, 0, entry);
 }
 
+void ml_rename_input(ml_reader *reader, const char *name)
+{
+    ml_buffer copy = {0};
+    ml_append(reader, &copy, name, strlen(name) + 1);
+    const char *stored = ml_store(reader, &copy);
+    reader->name = stored ? stored : reader->name;
+}
+
+void ml_hand_over_sample(ml_reader *reader, const char *name, void (*read)(ml_reader *, void *),
+                         void *state)
+{
+    if (!ml_reading(reader))
+        return;
+    ml_mark mark = ml_work_mark(reader->work);
+    ml_bundle sample = {0};
+    ml_reader part = {
+        .work = reader->work, .options = reader->options, .name = reader->name, .bundle = &sample};
+    read(&part, state);
+    sample.entries = ml_store(&part, &part.entries);
+    if (ml_reading(reader) && sample.count > 0) /* it may have handed over samples of its own */
+        reader->options->take_sample(name, &sample, reader->options->sample_data);
+    ml_bundle_free(&sample);
+    ml_release(reader->work, mark);
+}
+
 /* The matrix that the list has the column names for, or NULL. */
 static ml_entry *table_of(const ml_bundle *bundle, const ml_entry *list)
 {

@@ -72,6 +72,13 @@ void ml_add_entry(ml_reader *reader, size_t line, ml_entry entry);
 /* Adds the list as an entry of its own. */
 void ml_add_text_list(ml_reader *reader, const char *name, ml_text_list *list);
 
+/* Makes a copy of the name the one that messages and entries give as their source. */
+void ml_rename_input(ml_reader *reader, const char *name);
+
+/* Has read() fill a bundle of its own, and hands that to the option take_sample. */
+void ml_hand_over_sample(ml_reader *reader, const char *name, void (*read)(ml_reader *, void *),
+                         void *state);
+
 /* Makes a table of each matrix T that has a list of texts T_columns, as binary formats store it. */
 void ml_attach_column_names(ml_reader *reader);
 

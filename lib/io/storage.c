@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "io/cgroup.h"
 #include "io/reader.h"
 
 enum { SMALL = 16 << 20 }; /* bytes that are not worth a question to the system */
@@ -53,21 +54,11 @@ static void *adopt(ml_reader *reader, void *start, size_t mapped)
     return start;
 }
 
-/* The machine's memory, or the share of it that a container has. */
+/* The machine's memory, or the share of it that a container or a batch job has. */
 static size_t machine_memory(void)
 {
-    static const char *const limits[] = {"/sys/fs/cgroup/memory.max",
-                                         "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
     size_t bytes = ml_size_product((size_t)sysconf(_SC_PHYS_PAGES), (size_t)getpagesize());
-    for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
-        char line[32];
-        FILE *file = fopen(limits[i], "re");
-        size_t limit = file && fgets(line, sizeof line, file) ? strtoull(line, NULL, 10) : 0;
-        bytes = limit ? ml_min(bytes, limit) : bytes;
-        if (file)
-            fclose(file);
-    }
-    return bytes;
+    return ml_min(bytes, ml_cgroup_memory(""));
 }
 
 static size_t memory_limit(const ml_reader *reader, size_t wanted)

@@ -2,10 +2,10 @@
 # make fuzz-READER  one of them; an input that fails is left in $(BUILD)/fuzz/
 
 FUZZ_SECONDS ?= 300
-FUZZ_READERS := bundle table long tns toolbox npy npz
+FUZZ_READERS := bundle table long tns toolbox npy npz instrument octave gzip xlsx mat
 FUZZ_DIR := $(BUILD)/fuzz
 FUZZ_CFLAGS = -O1 -g $(SANITIZERS)
-FUZZ_SOURCES := $(filter-out lib/io/matlab/%,$(wildcard lib/core/*.c lib/io/*.c lib/io/*/*.c))
+FUZZ_SOURCES := $(wildcard lib/core/*.c lib/io/*.c lib/io/*/*.c)
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ_DIR)/obj/%.o)
 PYTHON ?= /usr/bin/python3
 
@@ -20,7 +20,8 @@ fuzz-objects:
 
 $(FUZZ_READERS:%=fuzz-%): fuzz-%: fuzz-objects
 	$(call SHOW,LD)clang $(ML_CPPFLAGS) $(ML_CFLAGS) $(FUZZ_CFLAGS) -fsanitize=fuzzer \
-		-DREADER='"$*"' -o $(FUZZ_DIR)/$* test/fuzz/reader.c $(FUZZ_OBJECTS) $(ML_LIBS)
+		-DREADER='"$*"' -o $(FUZZ_DIR)/$* test/fuzz/reader.c $(FUZZ_OBJECTS) $(ML_LIBS) \
+		$(MATLAB_LIBS) $(EXCEL_LIBS)
 	@mkdir -p $(FUZZ_DIR)/corpus/$* && $(PYTHON) test/fuzz/seeds.py $* $(FUZZ_DIR)/corpus/$*
 	$(FUZZ_DIR)/$* -max_total_time=$(FUZZ_SECONDS) -timeout=10 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=$(FUZZ_DIR)/$*- $(FUZZ_DIR)/corpus/$*

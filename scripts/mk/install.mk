@@ -9,6 +9,7 @@ HEADERS := $(patsubst lib/%,%,$(wildcard lib/include/*.h lib/include/*/*.h))
 WITH_PROGRAMS = PATH="$(abspath $(BUILD)/bin):$(CURDIR)/scripts:$$PATH"
 INSTALLED := $(COMMANDS:%=bin/%) $(HEADERS) lib/libmultilin.a lib/pkgconfig/multilin.pc \
 	lib/libmultilin-matlab.a lib/pkgconfig/multilin-matlab.pc \
+	lib/libmultilin-excel.a lib/pkgconfig/multilin-excel.pc \
 	$(COMMANDS:%=share/man/man1/%.1) share/man/man5/multilin-stream.5 \
 	$(COMMANDS:%=share/bash-completion/completions/%)
 DISTRIBUTED := .ci .clang-format .clang-tidy .gitignore LICENSE Makefile README.md \
@@ -34,20 +35,32 @@ Name: multilin-matlab
 Description: Multilin, with its reader of MAT-files
 Version: $(VERSION)
 Requires: multilin
-Libs: -L"$${prefix}/lib" -lmultilin-matlab -lmatio
+Libs: -L"$${prefix}/lib" -lmultilin-matlab $(MATLAB_LIBS)
+endef
+
+define EXCEL_PKG_CONFIG_FILE
+prefix=$(PREFIX)
+
+Name: multilin-excel
+Description: Multilin, with its reader of workbooks
+Version: $(VERSION)
+Requires: multilin
+Libs: -L"$${prefix}/lib" -lmultilin-excel $(EXCEL_LIBS)
 endef
 
 install: export PKG_CONFIG_TEXT = $(PKG_CONFIG_FILE)
 install: export MATLAB_PKG_CONFIG_TEXT = $(MATLAB_PKG_CONFIG_FILE)
+install: export EXCEL_PKG_CONFIG_TEXT = $(EXCEL_PKG_CONFIG_FILE)
 install: all
 	install -d $(foreach directory,$(sort $(dir $(INSTALLED))),"$(ROOT)/$(directory)")
 	install -m 755 $(PROGRAMS) scripts/multilin-batch "$(ROOT)/bin"
-	install -m 644 $(LIBRARY) $(MATLAB_LIBRARY) "$(ROOT)/lib"
+	install -m 644 $(LIBRARY) $(MATLAB_LIBRARY) $(EXCEL_LIBRARY) "$(ROOT)/lib"
 	install -m 644 docs/multilin-stream.5 "$(ROOT)/share/man/man5"
 	@set -e; for header in $(HEADERS); do install -m 644 lib/$$header "$(ROOT)/$$header"; done
 	@set -e; umask 022; export $(WITH_PROGRAMS); \
 	printf '%s\n' "$$PKG_CONFIG_TEXT" >"$(ROOT)/lib/pkgconfig/multilin.pc"; \
 	printf '%s\n' "$$MATLAB_PKG_CONFIG_TEXT" >"$(ROOT)/lib/pkgconfig/multilin-matlab.pc"; \
+	printf '%s\n' "$$EXCEL_PKG_CONFIG_TEXT" >"$(ROOT)/lib/pkgconfig/multilin-excel.pc"; \
 	for command in $(COMMANDS); do \
 		$$command --describe man >"$(ROOT)/share/man/man1/$$command.1"; \
 		$$command --describe bash >"$(ROOT)/share/bash-completion/completions/$$command"; \

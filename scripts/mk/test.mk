@@ -1,5 +1,6 @@
 # make test       install what is missing, then run every test
 # make check      the same tests, installing nothing
+# make test-peers the recipes for Octave and R in those, and multilin-batch through a real sshd
 # make sanitize   the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 
 JOBS ?= $(shell nproc)
@@ -7,14 +8,14 @@ UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/test/%,$(wildcard test/unit/*.c)
 RELEASED_CLIENT := $(BUILD)/test/released-client
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test check sanitize
+.PHONY: test check test-peers sanitize
 
 $(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(call objects,test/unit/support/*.c) \
 		$(MATLAB_LIBRARY) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call SHOW,LD)$(LINK)
 
-$(UNIT_TESTS): PROGRAM_LIBS += -lcmocka -lmatio
+$(UNIT_TESTS): PROGRAM_LIBS += -lcmocka $(MATLAB_LIBS)
 
 $(RELEASED_CLIENT): $(call objects,test/fixtures/0.1.0/client.c) $(LIBRARY)
 	@mkdir -p $(@D)
@@ -27,6 +28,11 @@ test:
 check: all $(UNIT_TESTS) $(RELEASED_CLIENT)
 	@set -e; for unit in $(UNIT_TESTS); do $$unit; done
 	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test
+
+test-peers:
+	@scripts/deps build test peers
+	@$(MAKE) -j$(JOBS) all
+	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test/peers
 
 # Tests tagged "unsanitized" cap the address space or build their own programs. A finding exits
 # with 99, which no test can mistake for one of the programs' own exit codes.

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zip.h>
 
 #include "io/reader.h"
 
@@ -23,7 +24,12 @@ static const struct {
                {"tns", "", ML_LAYOUT_TNS},
                {"toolbox", "", ML_LAYOUT_AUTO},
                {"npy", "\x93NUMPY", ML_LAYOUT_AUTO},
-               {"npz", "PK\3\4", ML_LAYOUT_AUTO}};
+               {"npz", "PK\3\4", ML_LAYOUT_AUTO},
+               {"instrument", "", ML_LAYOUT_AUTO},
+               {"octave", "# Created by Octave", ML_LAYOUT_AUTO},
+               {"gzip", "\x1F\x8B", ML_LAYOUT_AUTO},
+               {"xlsx", "", ML_LAYOUT_AUTO},
+               {"mat", "MATLAB 5.0", ML_LAYOUT_AUTO}};
 
 static void require(bool condition, const char *message)
 {
@@ -77,6 +83,41 @@ static void check_round_trip(ml_entry entry, ml_format format)
     ml_bundle_free(&copy);
 }
 
+/* No changed byte would pass the checksums of an archive, so an input is the parts of a workbook,
+ * with zero bytes between them, and is packed here. */
+static void put_workbook(FILE *file, const char *data, size_t size)
+{
+    static const char *const parts[] = {"xl/workbook.xml",
+                                        "xl/_rels/workbook.xml.rels",
+                                        "xl/sharedStrings.xml",
+                                        "xl/styles.xml",
+                                        "xl/1.xml",
+                                        "xl/2.xml"};
+    zip_source_t *packed = zip_source_buffer_create(NULL, 0, 0, NULL);
+    zip_t *archive = zip_open_from_source(packed, ZIP_TRUNCATE, NULL);
+    zip_source_keep(packed);
+    for (size_t i = 0, at = 0; i < sizeof parts / sizeof *parts && at <= size; i++) {
+        size_t length = strnlen(data + at, size - at);
+        zip_file_add(archive, parts[i], zip_source_buffer(archive, data + at, length, 0), 0);
+        zip_set_file_compression(archive, i, ZIP_CM_STORE, 0);
+        at += length + 1;
+    }
+    require(zip_close(archive) == 0 && zip_source_open(packed) == 0, "cannot pack a workbook");
+    char block[BUFSIZ];
+    for (zip_int64_t count = 0; (count = zip_source_read(packed, block, sizeof block)) > 0;)
+        fwrite(block, 1, (size_t)count, file);
+    zip_source_close(packed);
+    zip_source_free(packed);
+}
+
+static void take_sample(const char *name, const ml_bundle *sample, void *data)
+{
+    (void)data;
+    require(name && sample->count > 0, "a sample has no name, or no entry");
+    if (ml_tensor_size(&sample->entries->values) < 1000)
+        check_round_trip(sample->entries[0], ML_FORMAT_CSV);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     size_t target = 0;
@@ -85,20 +126,31 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size == 0)
         return 0;
     unsigned choice = data[0];
-    ml_read_options options = {.layout = targets[target].layout,
-                               .memory_limit = MEMORY_LIMIT,
-                               .shape = {.order = choice & 1 ? 3 : 0, .shape = {2, 3, 2}},
-                               .order = choice & 2 ? ML_ORDER_F : ML_ORDER_UNSTATED,
-                               .absent = choice & 4 ? ML_ABSENT_MISSING : ML_ABSENT_UNSTATED,
-                               .header = choice & 8 ? ML_YES : ML_GUESS,
-                               .decimal = choice & 16 ? ',' : '\0',
-                               .axes_expected = choice & 32,
-                               .tensor_wanted = choice & 64};
+    ml_read_options options = {
+        .layout = targets[target].layout,
+        .memory_limit = MEMORY_LIMIT,
+        .shape = {.order = choice & 1 ? 3 : 0, .shape = {2, 3, 2}},
+        .order = choice & 2 ? ML_ORDER_F : ML_ORDER_UNSTATED,
+        .absent = choice & 4 ? ML_ABSENT_MISSING : ML_ABSENT_UNSTATED,
+        .header = choice & 8 ? ML_YES : ML_GUESS,
+        .decimal = choice & 16 ? ',' : '\0',
+        .axes_expected = choice & 32,
+        .tensor_wanted = choice & 64,
+        .keys = targets[target].layout == ML_LAYOUT_LONG && choice & 32 ? "2,s" : NULL,
+        .excitations = (const double[]){250, 260},
+        .excitation_count = choice & 4 ? 2 : 0,
+        .take_sample = choice & 32 ? take_sample : NULL,
+        .fold_text = ml_fold_text,
+        .read_workbook = ml_read_workbook,
+        .read_matlab = strcmp(READER, "mat") == 0 ? ml_read_matlab : NULL};
     FILE *file = memory_file();
     const char *opening = targets[target].opening;
     if (size <= strlen(opening) || memcmp(data + 1, opening, strlen(opening)) != 0)
         fputs(opening, file);
-    fwrite(data + 1, 1, size - 1, file);
+    if (strcmp(READER, "xlsx") == 0)
+        put_workbook(file, (const char *)data + 1, size - 1);
+    else
+        fwrite(data + 1, 1, size - 1, file);
 
     ml_context context = ml_context_defaults();
     ml_bundle bundle;

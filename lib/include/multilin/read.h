@@ -37,6 +37,21 @@ typedef struct {
     bool axes_expected;   /* a first row and column that only rise or fall are labels */
     size_t memory_limit;  /* bytes of one array; 0 for the machine's memory */
     void (*read_matlab)(ml_source *source); /* ml_read_matlab, or NULL to refuse MAT-files */
+    const char *keys;   /* of a long table: names or numbers of columns, with commas between */
+    const char *value;  /* the column of its values */
+    ml_answer comments; /* whether a line that starts with # is one */
+    /* ml_fold_text, to warn of keys that differ only in what it takes away; or NULL. */
+    char *(*fold_text)(const char *text);
+    void (*read_workbook)(ml_source *source); /* ml_read_workbook, or NULL to refuse .xlsx files */
+    const char *sheet;                        /* the one to read; NULL for all that hold numbers */
+    const double *excitations; /* for a file of scans that lacks them: all, or the first and last */
+    size_t excitation_count;
+    /* If it is set, a file of several samples (sheets, or landscapes) hands each to this function,
+     * for the time of the call, and leaves the bundle empty. */
+    void (*take_sample)(const char *name, const ml_bundle *sample, void *data);
+    void *sample_data;
+    bool
+        matrix_wanted; /* a tensor is of no use, so a matrix is not guessed to be a list of cells */
 } ml_read_options;
 
 ml_read_options ml_read_defaults(void);
@@ -45,9 +60,17 @@ ml_read_options ml_read_defaults(void);
 ML_MUST_CHECK ml_status ml_bundle_read_with(ml_context *context, const char *path,
                                             const ml_read_options *options, ml_bundle *bundle);
 
-/* For the option read_matlab. It is in a library of its own, multilin-matlab, which needs libmatio.
- * It replaces libmatio's log function, and reads one file at a time. */
+/* For the option read_matlab. It is in a library of its own, multilin-matlab, which needs libmatio
+ * and HDF5. It replaces libmatio's log function, and reads one file at a time. */
 void ml_read_matlab(ml_source *source);
+
+/* For the option read_workbook. It is in the library multilin-excel, which needs libzip and Expat.
+ */
+void ml_read_workbook(ml_source *source);
+
+/* For the option fold_text: UTF-8 without its blanks, in one case and one Unicode form, from
+ * malloc. */
+char *ml_fold_text(const char *text);
 
 #ifdef __cplusplus
 }

@@ -70,6 +70,23 @@ ml_source ml_file_source(ml_reader *reader, int *descriptor)
     return source;
 }
 
+static size_t read_memory(ml_source *source, char *into, size_t room)
+{
+    ml_buffer *rest = source->state;
+    size_t count = ml_min(room, rest->size);
+    memcpy(into, rest->data, count);
+    rest->data = (char *)rest->data + count;
+    rest->size -= count;
+    return count;
+}
+
+ml_source ml_memory_source(ml_reader *reader, ml_buffer *rest)
+{
+    ml_source source = {.reader = reader, .produce = read_memory, .state = rest};
+    ml_open_window(&source);
+    return source;
+}
+
 size_t ml_refill(ml_source *source, size_t wanted)
 {
     size_t available = (size_t)(source->end - source->at);

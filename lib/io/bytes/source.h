@@ -24,6 +24,9 @@ void ml_open_window(ml_source *source);
 
 ml_source ml_file_source(ml_reader *reader, int *descriptor);
 
+/* The bytes of the buffer, which is used up: give it a copy of the struct. */
+ml_source ml_memory_source(ml_reader *reader, ml_buffer *rest);
+
 /* Makes `wanted` bytes available from source->at, if there are so many, up to ML_LOOKAHEAD.
  * Returns how many are available, which may be more. */
 size_t ml_refill(ml_source *source, size_t wanted);
@@ -49,5 +52,8 @@ static inline const void *ml_map(ml_source *source, size_t size)
 
 /* Calls read() on the text of the source, as UTF-8 without a byte-order mark. */
 void ml_decode(ml_source *source, void (*read)(ml_source *text));
+
+/* Calls read() on what the gzip data of the source hold. */
+void ml_inflate(ml_source *source, void (*read)(ml_source *content));
 
 #endif

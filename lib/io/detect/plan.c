@@ -38,16 +38,6 @@ static size_t find_width(ml_row_range rows)
     return width;
 }
 
-static bool first_column_monotonic(ml_row_range rows)
-{
-    bool rising = true, falling = true;
-    for (const ml_row_profile *row = rows.first; row + 1 < rows.end; row++) {
-        rising &= row[1].first > row->first;
-        falling &= row[1].first < row->first;
-    }
-    return rising || falling;
-}
-
 static bool is_all_names(const ml_row_profile *row, size_t width)
 {
     return row->numbers == 0 && !row->failed && row->texts + row->first_empty >= width;
@@ -57,7 +47,7 @@ static bool is_all_names(const ml_row_profile *row, size_t width)
 static bool is_axis_header(const ml_row_profile *row, ml_row_range below)
 {
     return row->text_mask == 1 && !row->failed && row->numbers > 1 && row->monotonic &&
-           first_column_monotonic(below);
+           ml_first_column_monotonic(below);
 }
 
 /* The first row of data. Just above the first sound one may be some that hold no number, or have
@@ -100,7 +90,7 @@ static bool take_for_axis(ml_reader *reader, const ml_row_profile *row)
 /* Under an empty corner, as pandas and spreadsheets write a matrix with its axes. */
 static bool heads_axes(ml_reader *reader, const ml_row_profile *top, ml_row_range below)
 {
-    bool axis_beside = first_column_monotonic(below);
+    bool axis_beside = ml_first_column_monotonic(below);
     bool regular = top->numbers > 2 && top->evenly_spaced;
     if (!top->monotonic || (!axis_beside && !regular && !top->counting))
         return false;
@@ -143,7 +133,7 @@ static bool is_numeric_header(ml_reader *reader, ml_row_range rows, uint64_t tex
         return take_for_axis(reader, top);
     bool blank_corner = top->first == 0 || isnan(top->first);
     if (axis && reader->options->axes_expected && blank_corner && rows.end - next > 2 &&
-        first_column_monotonic(rows))
+        ml_first_column_monotonic(rows))
         return take_for_axis(reader, top);
     check_counting_row(reader, top, rows);
     return false;
@@ -167,9 +157,9 @@ static const ml_row_profile *find_header(ml_row_range above, ml_row_range data,
         return width > 1 || row->width == 1 ? row : NULL;
     if (row->fields >= width)
         return row->width > 1 ? row : NULL;
-    bool labelled =
-        (plan->text_columns & 1) || ((row->width > 1 || data.first->first_quoted) &&
-                                     (data.first->index_mask & 1) && first_column_monotonic(data));
+    bool labelled = (plan->text_columns & 1) ||
+                    ((row->width > 1 || data.first->first_quoted) && (data.first->index_mask & 1) &&
+                     ml_first_column_monotonic(data));
     return labelled && row->width + 1 == width && !row->first_empty ? row : NULL;
 }
 
@@ -238,10 +228,12 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_preview *preview)
         plan.header_comment = plan.header_line != 0;
     }
     bool axis_above = header && header->text_mask == 1 && header->width > 2;
-    bool axis_beside = options->axes_expected && first_column_monotonic(data);
+    bool axis_beside = options->axes_expected && ml_first_column_monotonic(data);
     plan.row_labels = options->row_labels == ML_YES ||
                       (options->row_labels == ML_GUESS && header &&
                        (header->first_empty || plan.header_short ||
                         (plan.layout == ML_LAYOUT_TABLE && (axis_above || axis_beside))));
+    if (plan.layout == ML_LAYOUT_TABLE && ml_reading(reader))
+        ml_check_for_axes(reader, data, &plan);
     return plan;
 }

@@ -2,7 +2,8 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
+
+#include "io/text/ascii.h"
 
 enum { ENOUGH_ROWS = 8, ENOUGH_BYTES = 1 << 15 };
 
@@ -13,16 +14,15 @@ static bool all_of(const char *text, const char *bytes)
 
 static void note_words(ml_row_profile *row, const char *field, size_t column)
 {
-    bool value = strcasecmp(field, "value") == 0 || strcasecmp(field, "values") == 0 ||
-                 strcasecmp(field, "val") == 0;
+    bool value = ml_names_value(field);
     if (column == 0) {
         row->first_empty = !*field || strcmp(field, "Unnamed: 0") == 0;
-        row->names_indices = strcasecmp(field, "i") == 0 || strcmp(field, "mode1") == 0;
+        row->names_indices = ml_is_word(field, "i") || strcmp(field, "mode1") == 0;
     } else if (column == 1) {
-        row->names_indices &= value || strcasecmp(field, "j") == 0 || strcmp(field, "mode2") == 0;
+        row->names_indices &= value || ml_is_word(field, "j") || strcmp(field, "mode2") == 0;
     }
-    if (*field)
-        row->ends_with_value = value;
+    if (value)
+        row->value_column = column + 1;
     const char *word = strrchr(field, ' ');
     row->failed |= ml_is_formula_error(field) ||
                    (column == 0 && word && all_of(word + 1, "-0123456789.") && strchr(word, '.'));
@@ -30,17 +30,31 @@ static void note_words(ml_row_profile *row, const char *field, size_t column)
     row->torn |= column == 0 ? strcmp(field, "-0") == 0 : *field == '0' && ml_is_digit(field[1]);
 }
 
-static ml_row_profile profile_row(ml_scanner *s)
+/* Among names, "Na" is sodium and no missing value. */
+static ml_cell cell_of(const ml_scanner *s, const ml_row_profile *row, bool above_numbers)
 {
-    ml_row_profile row = {.line = s->line, .counting = true, .evenly_spaced = true};
+    ml_cell cell = ml_read_cell(s->powers, s->field, s->reader->options->decimal);
+    if (above_numbers && row->numbers == 0 && strcmp(s->field, "Na") == 0)
+        cell.kind = ML_CELL_TEXT;
+    return cell;
+}
+
+static ml_row_profile profile_row(ml_scanner *s, bool above_numbers)
+{
+    ml_row_profile row = {
+        .text = s->source->at, .line = s->line, .counting = true, .evenly_spaced = true};
     bool rising = true, falling = true;
     for (double previous = NAN, step = NAN; ml_scan_field(s); row.fields++) {
         const char *field = s->field;
-        ml_cell cell = ml_read_cell(s->powers, field, s->reader->options->decimal);
+        ml_cell cell = cell_of(s, &row, above_numbers);
         uint64_t bit = ml_column_bit(row.fields);
         note_words(&row, field, row.fields);
         if (row.fields <= ML_MAX_ORDER)
             row.hashes[row.fields] = ml_hash(field);
+        if (row.width == 0) {
+            row.lead = row.fields;
+            row.leading = cell.value;
+        }
         if (cell.kind != ML_CELL_EMPTY)
             row.width = row.fields + 1;
         if (cell.kind == ML_CELL_TEXT) {
@@ -62,6 +76,8 @@ static ml_row_profile profile_row(ml_scanner *s)
             falling &= !(cell.value >= previous);
             row.evenly_spaced &= !(fabs(cell.value - previous - step) > 0.02 * fabs(step));
             step = cell.value - previous;
+            if (row.fields == 2)
+                row.first_in_step = fabs(previous - row.first - step) <= 0.02 * fabs(step);
             previous = cell.value;
         }
     }
@@ -117,11 +133,12 @@ static void profile_rows(const ml_scanner *original, char separator, ml_preview 
     s.source = &window;
     s.reader = &reader;
     s.separator = preview->separator = separator;
+    s.comments = preview->comments;
     preview->count = 0;
     preview->bundle = false;
 
     ml_heading heading = {0};
-    bool headed = false;
+    bool headed = false, above_numbers = true;
     size_t names = 0, comment_line = 0, below = 0;
     for (ml_row_kind kind = ml_scan_row(&s); kind != ML_ROW_END; kind = ml_scan_row(&s)) {
         if (kind == ML_ROW_COMMENT) {
@@ -137,7 +154,8 @@ static void profile_rows(const ml_scanner *original, char separator, ml_preview 
             comment_line = s.line;
             continue;
         }
-        ml_row_profile row = profile_row(&s);
+        ml_row_profile row = profile_row(&s, above_numbers);
+        above_numbers &= row.numbers == 0;
         row.comment_line = names > 1 && names == row.width ? comment_line : 0;
         headed = headed && (below > 1 || fits_heading(&heading, &row, below));
         below++;
@@ -170,7 +188,9 @@ static char best_separator(const ml_scanner *s, ml_preview *preview)
         size_t split = 0, single = 0;
         for (const ml_row_profile *row = preview->rows; row < preview->rows + preview->count;
              row++) {
-            split += row->fields > 1 && row->numbers > 0 && !row->unsplit;
+            /* In a file with tabs, a number among words is part of a note. */
+            bool note = *candidate == ' ' && best == '\t' && row->texts > row->numbers;
+            split += row->fields > 1 && row->numbers > 0 && !row->unsplit && !note;
             single += row->fields == 1 && row->numbers == 1;
         }
         bool taken = *candidate == ',' && s->decimal == ',' && single + split > 0 &&
@@ -207,6 +227,22 @@ static char stream_separator(const char *text)
     return ',';
 }
 
+/* Labels such as #1 stand among other labels, or alone. Among rows that start with numbers, such a
+ * line is a row that was commented out. */
+static void settle_comments(const ml_scanner *s, ml_preview *preview)
+{
+    bool any = false, among_numbers = false;
+    for (const ml_row_profile *row = preview->rows; row < preview->rows + preview->count; row++) {
+        any |= row->text[0] == '#' && ml_is_digit(row->text[1]);
+        among_numbers |= row->number_mask & 1;
+    }
+    if (preview->comments != ML_HASH_NUMBERS || !among_numbers)
+        return;
+    preview->comments = ML_HASH_DOUBTFUL;
+    if (any)
+        profile_rows(s, preview->separator, preview);
+}
+
 const ml_preview *ml_preview_text(const ml_scanner *s)
 {
     ml_preview *preview = ml_alloc(s->reader->work, 1, sizeof *preview);
@@ -222,8 +258,13 @@ const ml_preview *ml_preview_text(const ml_scanner *s)
         preview->separator = s->separator;
     if (s->reader->options->layout != ML_LAYOUT_AUTO)
         preview->toolbox = false;
+    ml_answer comments = s->reader->options->comments;
+    preview->comments = comments == ML_GUESS ? ML_HASH_NUMBERS
+                        : comments == ML_YES ? ML_HASH_COMMENT
+                                             : ML_HASH_DATA;
     if (!preview->bundle && !preview->toolbox) {
         profile_rows(s, (char)(s->separator ? s->separator : best_separator(s, preview)), preview);
+        settle_comments(s, preview);
         preview->bundle &= s->reader->options->layout == ML_LAYOUT_AUTO;
     }
     return ml_reading(s->reader) ? preview : NULL;

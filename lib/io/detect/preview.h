@@ -7,7 +7,10 @@
 enum { ML_PREVIEW_ROWS = 256 };
 
 typedef struct {
+    const char *text; /* where it starts; good until the source moves */
     size_t line;
+    size_t lead;                                 /* the empty fields that it starts with */
+    double leading;                              /* the value after those */
     size_t fields, width;                        /* all of them; up to the last that is not empty */
     size_t numbers, texts;                       /* how many fields are */
     size_t decimals;                             /* numbers that are not written as whole ones */
@@ -17,19 +20,21 @@ typedef struct {
     size_t comment_line; /* of a comment just before it with a name for each field, or 0 */
     bool first_empty;    /* or "Unnamed: 0", as pandas calls an index that it has read */
     bool first_quoted;
-    bool unsplit;         /* a field is several numbers with another separator between them */
-    bool counting;        /* the numbers are 0, 1, 2, ... */
-    bool monotonic;       /* the numbers after the first field only rise or only fall */
-    bool evenly_spaced;   /* and do so in equal steps */
-    bool failed;          /* a field is the error of a formula, or the first is like "about 1.5" */
-    bool torn;            /* as from a decimal comma: "-0" and digits, or digits after a zero */
-    bool bracketed;       /* a field starts as a unit does, with ( or [ */
-    bool names_indices;   /* it starts with i and j, or is i and value */
-    bool ends_with_value; /* the last field is the word "value" */
+    bool unsplit;        /* a field is several numbers with another separator between them */
+    bool counting;       /* the numbers are 0, 1, 2, ... */
+    bool monotonic;      /* the numbers after the first field only rise or only fall */
+    bool evenly_spaced;  /* and do so in equal steps */
+    bool first_in_step;  /* from the first field on */
+    bool failed;         /* a field is the error of a formula, or the first is like "about 1.5" */
+    bool torn;           /* as from a decimal comma: "-0" and digits, or digits after a zero */
+    bool bracketed;      /* a field starts as a unit does, with ( or [ */
+    bool names_indices;  /* it starts with i and j, or is i and value */
+    size_t value_column; /* from 1: the last field that is the word "value"; or 0 */
 } ml_row_profile;
 
 typedef struct {
     char separator;
+    ml_hash_lines comments;
     bool bundle, toolbox, coordinates;            /* the text says that it is */
     char fault[sizeof((ml_context *)0)->message]; /* that ended the preview, or "" */
     size_t count;
@@ -42,6 +47,19 @@ typedef struct {
 
 /* In scratch memory; NULL after a failure. */
 const ml_preview *ml_preview_text(const ml_scanner *scanner);
+
+typedef struct {
+    void (*read)(ml_scanner *scanner); /* NULL if the text is not from an instrument */
+    size_t line;                       /* where that starts */
+    char separator;
+} ml_instrument;
+
+ml_instrument ml_find_instrument(const ml_scanner *scanner, const ml_preview *preview);
+
+bool ml_first_column_monotonic(ml_row_range rows);
+
+/* Warns if the plan takes for values what looks like an axis. */
+void ml_check_for_axes(ml_reader *reader, ml_row_range data, const ml_table_plan *plan);
 
 /* Finds the header, the labels and the layout, or refuses what could be read in two ways. */
 ml_table_plan ml_plan_table(ml_reader *reader, const ml_preview *preview);

@@ -19,7 +19,7 @@ typedef struct {
     ml_scanner *scanner;
     ml_axis *axes;             /* NULL in a coordinate file */
     const ml_tensor *declared; /* of order 0 if the shape is not */
-    bool numbered_rows;
+    ml_long_columns columns;
     ml_spool spool;
     ml_tensor tensor;
     size_t least[ML_MAX_ORDER], most[ML_MAX_ORDER], base[ML_MAX_ORDER];
@@ -54,6 +54,27 @@ static bool read_key(cell_list *list, size_t mode, uint32_t *key)
     return true;
 }
 
+/* False if the row lacks a key or the value. */
+static bool read_row(cell_list *list, listed_cell *cell)
+{
+    ml_scanner *s = list->scanner;
+    const ml_long_columns *columns = &list->columns;
+    for (size_t j = 0; j < columns->width; j++) {
+        size_t mode = 0;
+        while (mode < columns->order && columns->keys[mode] != j)
+            mode++;
+        if (mode < columns->order) {
+            if (!read_key(list, mode, &cell->keys[mode]))
+                return false;
+        } else if (j != columns->value) {
+            ml_scan_field(s);
+        } else if (ml_scan_values(s, &cell->value, 1) == 0) {
+            return false;
+        }
+    }
+    return ml_scan_row_end(s);
+}
+
 static void read_cells(cell_list *list)
 {
     ml_scanner *s = list->scanner;
@@ -63,10 +84,7 @@ static void read_cells(cell_list *list)
     memset(list->least, 0xFF, sizeof list->least);
     while (ml_scan_data_row(s)) {
         listed_cell cell = {.line = s->line};
-        bool whole = !list->numbered_rows || ml_scan_field(s);
-        for (size_t n = 0; n < order && whole; n++)
-            whole = read_key(list, n, &cell.keys[n]);
-        if (!whole || ml_scan_values(s, &cell.value, 1) == 0 || !ml_scan_row_end(s))
+        if (!read_row(list, &cell))
             ml_refuse(s->reader, s->line,
                       "a row of this list needs %zu indices and a value; correct it, or give "
                       "{--layout table|ML_LAYOUT_TABLE} if the file is a matrix",
@@ -132,8 +150,10 @@ static const uint64_t *place_cells(cell_list *list, double *values)
         if (!ml_reading(reader))
             break;
         if (!ml_add_bit(listed, offset))
-            ml_refuse(reader, cell.line, "the cell %s is listed twice; keep one line for each cell",
-                      ml_cell_text(&list->tensor, offset).text);
+            ml_refuse(reader, cell.line,
+                      "the cell %s is listed twice; keep one line for each cell%s",
+                      ml_cell_text(&list->tensor, offset).text,
+                      reader->options->keys ? ", or add the key that tells them apart" : "");
         values[offset] = cell.value;
     }
     return listed;
@@ -159,7 +179,8 @@ static void add_tensor(cell_list *list)
                     reader, 0,
                     "this long table lacks %zu of the cells of a %s tensor, the first being %s; "
                     "give {--absent zero or --absent missing|ML_ABSENT_ZERO or ML_ABSENT_MISSING}, "
-                    "or {--layout table|ML_LAYOUT_TABLE} if it is a matrix",
+                    "or {--layout table|ML_LAYOUT_TABLE} if it is a matrix, or {--keys and "
+                    "--value|keys and value} if it has further columns",
                     size - list->spool.count, ml_shape_text(&list->tensor).text,
                     ml_cell_text(&list->tensor, offset).text);
         }
@@ -169,6 +190,10 @@ static void add_tensor(cell_list *list)
 void ml_read_coordinates(ml_scanner *s, const ml_tensor *declared, size_t count)
 {
     cell_list list = {.scanner = s, .declared = declared, .tensor.order = declared->order};
+    list.columns = (ml_long_columns){
+        .order = declared->order, .value = declared->order, .width = declared->order + 1};
+    for (size_t n = 0; n < declared->order; n++)
+        list.columns.keys[n] = n;
     read_cells(&list);
     if (list.spool.count != count)
         ml_refuse(s->reader, s->line,
@@ -179,14 +204,11 @@ void ml_read_coordinates(ml_scanner *s, const ml_tensor *declared, size_t count)
     ml_free_spool(&list.spool);
 }
 
-static void settle_axes(cell_list *list, const ml_text_list *names)
+static void settle_axes(cell_list *list)
 {
-    const char *name = names->count ? names->bytes.data : NULL;
     for (size_t n = 0; n < list->tensor.order && ml_reading(list->scanner->reader); n++) {
-        if (name && (n > 0 || list->numbered_rows))
-            name += strlen(name) + 1;
         ml_axis *axis = &list->axes[n];
-        ml_settle_axis(list->scanner, axis, n, name);
+        ml_settle_axis(list->scanner, axis, n, list->columns.names[n]);
         for (size_t key = 0; key < axis->keys.count && ml_reading(list->scanner->reader); key++)
             widen(list, n, axis->index[key]);
     }
@@ -197,18 +219,13 @@ void ml_read_cell_list(ml_scanner *s, const ml_table_plan *plan)
     ml_reader *reader = s->reader;
     ml_axis axes[ML_MAX_ORDER] = {0};
     ml_text_list names = ml_read_header(s, plan);
-    size_t columns = (names.count ? names.count : plan->width) - plan->row_labels;
+    ml_long_columns columns = ml_choose_columns(reader, plan, &names);
     cell_list list = {.scanner = s,
                       .axes = plan->layout == ML_LAYOUT_LONG ? axes : NULL,
                       .declared = &reader->options->shape,
-                      .numbered_rows = plan->row_labels,
-                      .tensor.order = columns - 1};
-    if (columns < 2 || columns > ML_MAX_ORDER + 1)
-        ml_refuse(reader, plan->first_line,
-                  "a list of cells has from 1 to %d indices and a value in each row, not %zu "
-                  "fields; give {--layout table|ML_LAYOUT_TABLE} for a matrix",
-                  ML_MAX_ORDER, columns);
-    else if (list.declared->order && list.declared->order != list.tensor.order)
+                      .columns = columns,
+                      .tensor.order = columns.order};
+    if (list.declared->order && list.declared->order != list.tensor.order)
         ml_refuse(reader, plan->first_line,
                   "the rows have %zu indices, and {--shape|the option shape} has %zu modes; leave "
                   "it out, or give {--layout table|ML_LAYOUT_TABLE}",
@@ -216,7 +233,7 @@ void ml_read_cell_list(ml_scanner *s, const ml_table_plan *plan)
     if (ml_reading(reader)) {
         read_cells(&list);
         if (list.axes)
-            settle_axes(&list, &names);
+            settle_axes(&list);
         add_tensor(&list);
     }
     for (size_t n = 0; n < ML_MAX_ORDER; n++)

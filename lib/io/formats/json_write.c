@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "io/formats/writers.h"
+#include "io/text/labels.h"
 #include "io/walk.h"
 
 static void put_string(ml_sink *sink, const char *text)
@@ -38,6 +39,19 @@ static void put_nested(ml_sink *sink, const double *values, ml_walk *walk, size_
     ml_put_text(sink, "]");
 }
 
+/* A reader of JSON keeps only one of two members with the same name. */
+static const char *const *member_names(ml_work *work, const ml_entry *table)
+{
+    const char **names = ml_distinct_texts(work, table->texts, table->text_count);
+    for (size_t j = 0; names && j < table->text_count; j++)
+        if (names[j] != table->texts[j]) {
+            ml_warn(work, "%s has several columns named '%.60s', so in JSON the second is '%.70s'",
+                    table->name, table->texts[j], names[j]);
+            break;
+        }
+    return names;
+}
+
 static void put_value(ml_sink *sink, const ml_entry *entry)
 {
     if (entry->kind == ML_NUMBER || entry->kind == ML_ARRAY) {
@@ -48,10 +62,11 @@ static void put_value(ml_sink *sink, const ml_entry *entry)
     } else {
         bool table = entry->kind == ML_TABLE;
         ml_walk by_columns = ml_walk_over(&entry->values, true);
+        const char *const *texts = table ? member_names(sink->work, entry) : entry->texts;
         ml_put_text(sink, table ? "{" : "[");
-        for (size_t j = 0; j < entry->text_count; j++) {
+        for (size_t j = 0; texts && j < entry->text_count; j++) {
             ml_put_text(sink, j ? "," : "");
-            put_string(sink, entry->texts[j]);
+            put_string(sink, texts[j]);
             if (table) {
                 ml_put_text(sink, ":");
                 put_nested(sink, entry->values.data, &by_columns, 1);

@@ -7,7 +7,15 @@
 #include "io/formats/writers.h"
 #include "io/walk.h"
 
-enum { INT8 = 1, INT32 = 5, UINT32 = 6, DOUBLE = 9, MATRIX = 14, UTF8 = 16 }; /* elements */
+enum {
+    INT8 = 1,
+    INT32 = 5,
+    UINT32 = 6,
+    DOUBLE = 9,
+    MATRIX = 14,
+    UTF8 = 16,
+    UTF16 = 17
+}; /* elements */
 enum { CELL_CLASS = 1, CHAR_CLASS = 4, DOUBLE_CLASS = 6 };
 enum { TAG = 8, LONGEST_NAME = 63 };
 
@@ -48,16 +56,43 @@ static void put_header(ml_sink *sink, const char *name, unsigned class, const ml
     put_string(sink, INT8, name);
 }
 
+static uint32_t highest_character(const char *text)
+{
+    uint32_t highest = 0;
+    while (*text) {
+        uint32_t code = ml_utf8_next(&text);
+        highest = code > highest ? code : highest;
+    }
+    return highest;
+}
+
+/* Octave takes the length of UTF-8 for a count of bytes, and cuts the text short. So other text
+ * than ASCII is written in UTF-16, unless it has characters of two units, which SciPy would
+ * miscount. */
+static bool needs_utf16(const char *text)
+{
+    uint32_t highest = highest_character(text);
+    return highest > 0x7F && highest <= 0xFFFF;
+}
+
 static size_t text_size(const char *text)
 {
-    return TAG + padded(strlen(text));
+    return TAG + padded(needs_utf16(text) ? 2 * ml_utf8_length(text) : strlen(text));
 }
 
 static void put_text(ml_sink *sink, const char *name, const char *text)
 {
-    ml_tensor row = {.order = 2, .shape = {*text != '\0', ml_utf8_length(text)}};
-    put_header(sink, name, CHAR_CLASS, &row, text_size(text));
-    put_string(sink, UTF8, text);
+    size_t length = ml_utf8_length(text);
+    put_header(sink, name, CHAR_CLASS, &(ml_tensor){2, {length > 0, length}, NULL},
+               text_size(text));
+    if (!needs_utf16(text)) {
+        put_string(sink, UTF8, text);
+        return;
+    }
+    put_tag(sink, UTF16, 2 * length);
+    while (*text)
+        ml_put_integer(sink, ml_utf8_next(&text), 2);
+    ml_put_integer(sink, 0, padded(2 * length) - 2 * length);
 }
 
 static void put_texts(ml_sink *sink, const char *name, const ml_entry *entry)
@@ -104,6 +139,13 @@ static void check(ml_work *work, const ml_bundle *bundle, const ml_entry *entry)
     if (!is_variable_name(longest) || (table && ml_bundle_find(bundle, longest)))
         ml_fail(work, ML_ERROR_INPUT,
                 "MATLAB cannot have a variable named %s; rename it{ with NAME=FILE|}", longest);
+    for (size_t i = 0; i < entry->text_count; i++)
+        if (highest_character(entry->texts[i]) > 0xFFFF) {
+            ml_warn(work,
+                    "'%.60s' in %s has a character past U+FFFF, and Octave cuts such a text short",
+                    entry->texts[i], entry->name);
+            break;
+        }
     if (ml_tensor_size(&entry->values) > (INT32_MAX - 256) / sizeof(double))
         ml_fail(work, ML_ERROR_INPUT,
                 "%s is past the 2 GB that a variable of such a MAT-file holds; write npy, or "

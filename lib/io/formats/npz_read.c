@@ -106,9 +106,7 @@ static void read_member_header(member *m)
         *extension = '\0';
     else
         ml_refuse(archive->reader, 0,
-                  "this ZIP archive holds '%s', so it is not an .npz file; unpack it, or if it is "
-                  "a spreadsheet, save the sheet as CSV",
-                  m->name);
+                  "this ZIP archive holds '%s', so it is not an .npz file; unpack it", m->name);
     if (m->flags & ENCRYPTED || (m->method != STORED && m->method != DEFLATED))
         ml_refuse(
             archive->reader, 0,

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "io/formats/text.h"
+#include "io/text/ascii.h"
 #include "io/walk.h"
 
 enum {
@@ -38,6 +38,7 @@ ml_text_list ml_read_header(ml_scanner *s, const ml_table_plan *plan)
 {
     ml_text_list names = {0};
     while (s->line < plan->first_line && ml_peek(s->source, 1) && ml_reading(s->reader)) {
+        ml_check_comment(s);
         if (s->line == plan->header_line && ml_scan_row(s) == ML_ROW_COMMENT)
             split_comment(s, &names);
         for (size_t empty = plan->header_short; ml_scan_field(s);) {
@@ -170,14 +171,14 @@ static void warn_of_totals(const table *t)
         return;
     const char *last = (char *)memrchr(labels->bytes.data, '\0', labels->bytes.size - 1) + 1;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
-        if (strcasecmp(last, words[i]) == 0)
+        if (ml_is_word(last, words[i]))
             ml_remark(t->scanner->reader, 0,
                       "the last row, '%s', is read as data; remove it if it sums up the others",
                       last);
 }
 
 /* The first column of text gives the row labels, and each other one an entry of its own. */
-static void add_text_columns(table *t)
+static void add_text_columns(table *t, size_t mode)
 {
     ml_reader *reader = t->scanner->reader;
     const char *name = t->names.bytes.data;
@@ -189,7 +190,7 @@ static void add_text_columns(table *t)
                      !ml_bundle_find(reader->bundle, name);
         if (t->texts[j].count > 0 &&
             (reader->options->axes_expected || !only_numbers_rows(&t->texts[j]))) {
-            const char *entry = !labelled ? ml_labels_name(0) : named ? name : numbered;
+            const char *entry = !labelled ? ml_labels_name(mode) : named ? name : numbered;
             if (j > 0)
                 ml_remark(reader, 0,
                           "column %zu holds text, such as '%.40s', so it is not among the values; "
@@ -222,7 +223,28 @@ static void add_matrix(table *t)
     ml_add_entry(reader, 0, entry);
     if (ml_reading(reader))
         warn_of_totals(t);
-    add_text_columns(t);
+    add_text_columns(t, 0);
+}
+
+/* Row labels stay if each row is a slice of the tensor: of the first mode, or in Fortran's order of
+ * the last. */
+static void add_tensor(table *t)
+{
+    ml_reader *reader = t->scanner->reader;
+    bool fortran = reader->options->order == ML_ORDER_F;
+    ml_entry entry = {.kind = ML_ARRAY, .values = reader->options->shape};
+    double *values = ml_store(reader, &t->values);
+    entry.values.data = values;
+    if (values && fortran)
+        ml_reorder_from_fortran(reader->work, &entry.values, values);
+    ml_add_entry(reader, 0, entry);
+    size_t mode = fortran ? entry.values.order - 1 : 0;
+    if (!t->ragged_line && t->rows == entry.values.shape[mode])
+        add_text_columns(t, mode);
+    else if (t->texts[0].count > 0 && !only_numbers_rows(&t->texts[0]))
+        ml_remark(reader, 0,
+                  "the %zu row labels are left out, since mode %zu of the shape has %zu indices",
+                  t->rows, mode + 1, entry.values.shape[mode]);
 }
 
 static void add_values(table *t)
@@ -237,12 +259,7 @@ static void add_values(table *t)
                   "missing values");
     if (options->shape.order &&
         ml_tensor_size(&options->shape) == t->values.size / sizeof(double)) {
-        ml_entry entry = {.kind = ML_ARRAY, .values = options->shape};
-        double *values = ml_store(reader, &t->values);
-        entry.values.data = values;
-        if (values && options->order == ML_ORDER_F)
-            ml_reorder_from_fortran(reader->work, &entry.values, values);
-        ml_add_entry(reader, 0, entry);
+        add_tensor(t);
     } else if (t->ragged_line) {
         ml_refuse(
             reader, t->ragged_line,

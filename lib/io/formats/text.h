@@ -39,12 +39,25 @@ typedef struct {
 /* Each takes a scanner at the start of the text. */
 void ml_read_csv_bundle(ml_scanner *scanner);
 void ml_read_toolbox(ml_scanner *scanner);
+void ml_read_octave(ml_scanner *scanner);
 
 /* The column names, one for each field of a data row, up to the last that has one. Leaves the
  * scanner before the data. */
 ml_text_list ml_read_header(ml_scanner *scanner, const ml_table_plan *plan);
 
 void ml_read_table(ml_scanner *scanner, const ml_table_plan *plan);
+
+/* The columns of a list of cells, counted from 0. */
+typedef struct {
+    size_t order, keys[ML_MAX_ORDER], value;
+    const char *names[ML_MAX_ORDER]; /* of the keys, or NULL */
+    size_t width;                    /* with those that are left out */
+} ml_long_columns;
+
+/* As the options keys and value say, or else by the names. */
+ml_long_columns ml_choose_columns(ml_reader *reader, const ml_table_plan *plan,
+                                  const ml_text_list *names);
+bool ml_names_value(const char *name);
 
 /* A long table or a coordinate file. */
 void ml_read_cell_list(ml_scanner *scanner, const ml_table_plan *plan);

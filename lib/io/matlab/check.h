@@ -5,8 +5,11 @@
 
 #include "io/reader.h"
 
-/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum. */
-void ml_check_matlab(ml_reader *reader, const char *path);
+/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum, and warns of its
+ * objects, which libmatio does not name. Returns whether the file is of version 7.3 instead. */
+bool ml_check_matlab(ml_reader *reader, const char *path);
+
+void ml_read_matlab_hdf5(ml_reader *reader, const char *path);
 
 void ml_refuse_damaged_matlab(ml_reader *reader, const char *cause);
 

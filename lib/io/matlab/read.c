@@ -1,5 +1,4 @@
-/* MAT-files from version 5 to 7.3, through libmatio. Each variable becomes an entry; the fields of
- * a structure s become s_field, and the arrays of a cell array c become c1, c2, ... */
+/* MAT-files. Those of versions 5 to 7 are read through libmatio. */
 #include <limits.h>
 #include <matio.h>
 #include <string.h>
@@ -9,6 +8,7 @@
 #include "io/bytes/source.h"
 #include "io/bytes/spool.h"
 #include "io/bytes/unicode.h"
+#include "io/formats/variables.h"
 #include "io/matlab/check.h"
 #include "io/walk.h"
 
@@ -23,11 +23,6 @@ static void on_log(int level, char *message)
         ml_fail(reader->work, ML_ERROR_MEMORY, "%s: out of memory in libmatio", reader->name);
     else if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL))
         ml_refuse_damaged_matlab(reader, message);
-}
-
-static void leave_out(const char *name, const char *what)
-{
-    ml_remark(reader, 0, "%s is %s, and is left out; save it as a real array", name, what);
 }
 
 static double element(const void *data, enum matio_types type, size_t i)
@@ -73,16 +68,11 @@ static bool holds(const matvar_t *variable, size_t count, size_t size)
     return ml_reading(reader);
 }
 
-/* A column is a vector, and a 1x1 matrix a number. */
 static double *start_array(const matvar_t *variable, ml_entry *entry)
 {
-    ml_tensor *tensor = &entry->values;
-    tensor->order = (size_t)variable->rank;
-    memcpy(tensor->shape, variable->dims, tensor->order * sizeof(size_t));
-    if (tensor->order == 2 && tensor->shape[1] == 1)
-        tensor->order = tensor->shape[0] != 1;
-    entry->kind = tensor->order ? ML_ARRAY : ML_NUMBER;
-    return ml_store_values(reader, 0, tensor);
+    ml_tensor shape = {.order = (size_t)variable->rank};
+    memcpy(shape.shape, variable->dims, shape.order * sizeof(size_t));
+    return ml_start_variable(reader, shape, entry);
 }
 
 static void scatter_sparse(const matvar_t *variable, double *values)
@@ -109,6 +99,8 @@ static void add_array(const matvar_t *variable, const char *name)
     else if (values && holds(variable, count, Mat_SizeOf(variable->data_type)))
         for (size_t i = 0; i < count; i++)
             values[ml_next_offset(&walk)] = element(variable->data, variable->data_type, i);
+    if (variable->class_type == MAT_C_INT64 || variable->class_type == MAT_C_UINT64)
+        ml_warn_if_rounded(reader, &entry);
     ml_add_entry(reader, 0, entry);
 }
 
@@ -127,26 +119,12 @@ static const uint32_t *characters(const matvar_t *variable)
     return next ? codes : NULL;
 }
 
-/* A text for each row. The rows of a matrix are padded with blanks. */
 static void add_rows(const matvar_t *variable, ml_text_list *list)
 {
     ml_mark mark = ml_work_mark(reader->work);
     const uint32_t *codes = characters(variable);
     size_t rows = codes ? variable->dims[0] : 1, columns = codes ? cell_count(variable) / rows : 0;
-    char *text = ml_alloc(reader->work, columns + 1, ML_UTF8_MAX);
-    for (size_t i = 0; i < rows && ml_reading(reader); i++) {
-        size_t used = 0;
-        for (size_t j = 0; j < columns; j++) {
-            uint32_t code = codes[j * rows + i];
-            if (code >> 10 == 0xD800 >> 10 && j + 1 < columns) /* a surrogate pair */
-                code = 0x10000 + ((code & 0x3FF) << 10 | (codes[++j * rows + i] & 0x3FF));
-            used += ml_utf8_put(ml_is_character(code) ? code : 0xFFFD, text + used);
-        }
-        while (rows > 1 && used > 0 && text[used - 1] == ' ')
-            used--;
-        text[used] = '\0';
-        ml_add_text(reader, list, text);
-    }
+    ml_add_char_rows(reader, codes, rows, columns, list);
     ml_release(reader->work, mark);
 }
 
@@ -177,15 +155,14 @@ static void add_variable(matvar_t *variable, const char *name)
         return;
     enum matio_classes class = variable->class_type;
     if (variable->isComplex) {
-        leave_out(name, "complex");
+        ml_leave_out(reader, name, "complex");
     } else if (variable->rank < 2 || variable->rank > ML_MAX_ORDER) {
-        leave_out(name, variable->rank < 2 ? "an object" : "of an order past the limit of 8");
+        ml_leave_out(reader, name,
+                     variable->rank < 2 ? "an object" : "of an order past the limit of 8");
     } else if (class == MAT_C_CHAR) {
         ml_text_list rows = {0};
         add_rows(variable, &rows);
-        ml_entry entry = {.name = name, .kind = rows.count == 1 ? ML_TEXT : ML_TEXT_LIST};
-        ml_store_texts(reader, &rows, &entry);
-        ml_add_entry(reader, 0, entry);
+        ml_add_char_variable(reader, name, &rows);
     } else if (class == MAT_C_CELL) {
         add_cells(variable, name);
     } else if (class == MAT_C_STRUCT && cell_count(variable) == 1) {
@@ -197,7 +174,7 @@ static void add_variable(matvar_t *variable, const char *name)
                (class == MAT_C_SPARSE && variable->rank == 2)) {
         add_array(variable, name);
     } else {
-        leave_out(name, class == MAT_C_STRUCT ? "an array of structures" : "an object");
+        ml_leave_out(reader, name, class == MAT_C_STRUCT ? "an array of structures" : "an object");
     }
 }
 
@@ -226,39 +203,16 @@ static bool read_in_place(mat_t *file, matvar_t *variable)
     return true;
 }
 
-/* libmatio opens files by name, so what comes through a pipe is copied to one. */
-static mat_t *open_matlab(ml_source *source)
+static void read_variables(const char *path)
 {
-    struct stat status;
-    char copy[PATH_MAX];
-    bool piped = strcmp(reader->name, ML_STANDARD_INPUT) == 0 || stat(reader->name, &status) != 0 ||
-                 !S_ISREG(status.st_mode);
-    FILE *file = piped ? ml_temporary_file(reader, copy) : NULL;
-    for (size_t size = 0; file && (size = ml_peek(source, 1)) > 0; source->at += size)
-        if (fwrite(source->at, size, 1, file) != 1)
-            ml_fail_temporary(reader);
-    bool copied = file != NULL;
-    if (copied && fclose(file) != 0)
-        ml_fail_temporary(reader);
-    const char *path = copied ? copy : reader->name;
-    if (ml_reading(reader))
-        ml_check_matlab(reader, path);
-    mat_t *opened = ml_reading(reader) ? Mat_Open(path, MAT_ACC_RDONLY) : NULL;
-    if (copied)
-        unlink(copy);
-    return opened;
-}
-
-static void read_variables(ml_source *source)
-{
-    mat_t *file = open_matlab(source);
+    mat_t *file = Mat_Open(path, MAT_ACC_RDONLY);
     if (!file) {
         ml_refuse_damaged_matlab(reader, "it does not open");
         return;
     }
     matvar_t *variable = NULL;
     while (ml_reading(reader) && (variable = Mat_VarReadNextInfo(file))) {
-        /* The nameless one holds MATLAB's objects. */
+        /* Objects have no name here, and ml_check_matlab() has warned of them. */
         if (variable->name && *variable->name && !read_in_place(file, variable)) {
             enum matio_classes class = variable->class_type;
             bool readable = class != MAT_C_OBJECT && class < MAT_C_FUNCTION;
@@ -269,6 +223,30 @@ static void read_variables(ml_source *source)
         Mat_VarFree(variable);
     }
     Mat_Close(file);
+}
+
+/* The libraries open files by name, so what comes through a pipe or a filter is copied to one. */
+static void read_by_name(ml_source *source)
+{
+    struct stat status;
+    char copy[PATH_MAX];
+    bool piped = !source->map || strcmp(reader->name, ML_STANDARD_INPUT) == 0 ||
+                 stat(reader->name, &status) != 0 || !S_ISREG(status.st_mode);
+    FILE *file = piped ? ml_temporary_file(reader, copy) : NULL;
+    bool copied = file != NULL;
+    for (size_t size = 0; file && (size = ml_peek(source, 1)) > 0; source->at += size)
+        if (fwrite(source->at, size, 1, file) != 1)
+            ml_fail_temporary(reader);
+    if (file && fclose(file) != 0)
+        ml_fail_temporary(reader);
+    const char *path = piped ? copy : reader->name;
+    bool hdf5 = ml_reading(reader) && ml_check_matlab(reader, path);
+    if (hdf5)
+        ml_read_matlab_hdf5(reader, path);
+    else if (ml_reading(reader))
+        read_variables(path);
+    if (copied)
+        unlink(copy);
     if (reader->bundle->count == 0)
         ml_refuse(reader, 0, "the MAT-file holds no real array; save the data with double()");
     ml_attach_column_names(reader);
@@ -281,7 +259,7 @@ void ml_read_matlab(ml_source *source)
     {
         reader = source->reader;
         Mat_LogInitFunc("multilin", on_log);
-        read_variables(source);
+        read_by_name(source);
         reader = NULL;
     }
 }

@@ -16,6 +16,12 @@ typedef struct {
 /* The number of the key, which is added if it is new. */
 uint32_t ml_axis_key(ml_reader *reader, ml_axis *axis, const char *key);
 
+const char *ml_axis_text(const ml_axis *axis, size_t number);
+
+/* Sets `index` to the order in which the keys came, or with `rising`, if all are numbers, to
+ * theirs. Returns the keys in that order, in scratch memory; NULL after a failure. */
+const char **ml_order_axis(ml_reader *reader, ml_axis *axis, bool rising);
+
 /* Decides whether the keys are indices or labels. Labels become an entry: texts in the order in
  * which they came, numbers rising. `name` is the column's, or NULL. */
 void ml_settle_axis(ml_scanner *scanner, ml_axis *axis, size_t mode, const char *name);

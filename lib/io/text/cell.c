@@ -2,16 +2,16 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "io/bytes/unicode.h"
+#include "io/text/ascii.h"
 
 enum { LONGEST_NUMBER = 1100 }; /* characters; a double written out in full has 1077 */
 
 static bool is_among(const char *text, const char *const *words)
 {
     for (; *words; words++)
-        if (strcasecmp(text, *words) == 0)
+        if (ml_is_word(text, *words))
             return true;
     return false;
 }

@@ -2,7 +2,8 @@
 
 #include <csv.h>
 #include <string.h>
-#include <strings.h>
+
+#include "io/text/ascii.h"
 
 enum {
     FIELD_ROOM = ML_MAX_FIELD + 1, /* with a guarding apostrophe */
@@ -76,13 +77,47 @@ static void take_comment(ml_scanner *s)
     s->column = 1;
 }
 
-static bool starts_comment(const char *text)
+/* No blank follows the #, and the last of several fields is a number or missing. */
+static bool is_like_data(const ml_scanner *s, const char *line)
 {
+    char field[64];
+    const char *end = line + strcspn(line, "\r\n");
+    while (end > line && (end[-1] == s->separator || strchr(" \t\"", end[-1])))
+        end--;
+    const char *start = end;
+    while (start > line && !ends_field(s, (unsigned char)start[-1]))
+        start--;
+    if (start == line || strchr(" \t#", line[1]) || end - start >= (long)sizeof field)
+        return false;
+    start += *start == '"';
+    *(char *)mempcpy(field, start, (size_t)(end - start)) = '\0';
+    return ml_read_cell(s->powers, field, 0).kind != ML_CELL_TEXT;
+}
+
+static bool starts_comment(const ml_scanner *s, const char *text)
+{
+    bool numbered = *text == '#' && s->comments == ML_HASH_NUMBERS && ml_is_digit(text[1]) &&
+                    is_like_data(s, text);
+    if (numbered || (s->comments == ML_HASH_DATA && text[*text == '"'] == '#'))
+        return false;
     if (*text == '#')
-        return strncasecmp(text, "#N/A", 4) != 0 && strncmp(text, "#NV", 3) != 0 &&
+        return !ml_starts_with_word(text, "#N/A") && strncmp(text, "#NV", 3) != 0 &&
                !ml_is_formula_error(text);
     return (text[0] == '%' && (text[1] == ' ' || text[1] == '%')) ||
            (text[0] == '"' && text[1] == '#' && text[2] == ' ');
+}
+
+void ml_check_comment(ml_scanner *s)
+{
+    if (s->comments == ML_HASH_COMMENT || s->warned_of_comment || next(s) != '#')
+        return;
+    ml_peek(s->source, ML_MAX_FIELD);
+    s->warned_of_comment = starts_comment(s, s->source->at) && is_like_data(s, s->source->at);
+    if (s->warned_of_comment)
+        ml_remark(
+            s->reader, s->line,
+            "this line looks like data, but starts with # and is left out; give {--comments "
+            "no|comments = ML_NO} to read such lines, or {--comments yes|ML_YES} to confirm it");
 }
 
 ml_row_kind ml_scan_row(ml_scanner *s)
@@ -99,7 +134,8 @@ ml_row_kind ml_scan_row(ml_scanner *s)
         }
         ml_peek(s->source, ML_MAX_FIELD);
         const char *c = s->source->at;
-        if (starts_comment(c)) {
+        if (starts_comment(s, c)) {
+            ml_check_comment(s);
             take_comment(s);
             return ML_ROW_COMMENT;
         }

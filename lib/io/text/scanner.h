@@ -7,6 +7,14 @@
 
 typedef enum { ML_ROW_END, ML_ROW_COMMENT, ML_ROW_FIELDS } ml_row_kind;
 
+/* What a line that starts with # is. */
+typedef enum {
+    ML_HASH_COMMENT,  /* a comment */
+    ML_HASH_DOUBTFUL, /* a comment, with a warning at the first that looks like a row of data */
+    ML_HASH_NUMBERS,  /* the same, but such a row is data if its label is like #1 */
+    ML_HASH_DATA      /* data */
+} ml_hash_lines;
+
 typedef struct {
     ml_source *source;
     ml_reader *reader;
@@ -21,6 +29,8 @@ typedef struct {
     bool quoted;        /* the last field was */
     char *field;        /* the last field or comment, without its quotes and outer blanks */
     ml_powers *powers;
+    ml_hash_lines comments;
+    bool warned_of_comment;
 } ml_scanner;
 
 /* Its memory is scratch; check ml_reading() before using it. */
@@ -35,6 +45,9 @@ ml_row_kind ml_scan_row(ml_scanner *scanner);
 
 /* As ml_scan_row(), passing over comments. False at the end. */
 bool ml_scan_data_row(ml_scanner *scanner);
+
+/* Warns if the line that comes next is a comment that looks like a row of data. */
+void ml_check_comment(ml_scanner *scanner);
 
 /* False at the end of the row. */
 bool ml_scan_field(ml_scanner *scanner);

@@ -1,0 +1,55 @@
+#include "io/text/labels.h"
+
+#include <search.h>
+#include <string.h>
+
+#include "io/text/cell.h"
+
+double ml_label_value(const char *label)
+{
+    return ml_read_cell(NULL, label, 0).value;
+}
+
+bool ml_same_label(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0 || ml_label_value(a) == ml_label_value(b);
+}
+
+bool ml_same_labels(const ml_entry *a, const ml_entry *b)
+{
+    if (ml_has_values(a) || ml_has_values(b) || a->text_count != b->text_count)
+        return ml_same_content(a, b);
+    for (size_t i = 0; i < a->text_count; i++)
+        if (!ml_same_label(a->texts[i], b->texts[i]))
+            return false;
+    return true;
+}
+
+/* What is stored with the text, which is `data` if the text is new. The table has room. */
+static void *enter(struct hsearch_data *table, const char *text, void *data)
+{
+    ENTRY *found = NULL;
+    hsearch_r((ENTRY){(char *)text, data}, ENTER, &found, table);
+    return found->data;
+}
+
+const char **ml_distinct_texts(ml_work *work, const char *const *texts, size_t count)
+{
+    const char **distinct = ml_alloc(work, count, sizeof *distinct);
+    size_t *repetitions = ml_alloc(work, count, sizeof *repetitions);
+    struct hsearch_data table = {0};
+    if (repetitions && !hcreate_r(3 * count + 1, &table))
+        ml_fail(work, ML_ERROR_MEMORY, "out of memory for %zu names", count);
+    if (!repetitions || ml_failed(work))
+        return NULL;
+    for (size_t i = 0; i < count; i++)
+        enter(&table, texts[i], &repetitions[i]);
+    for (size_t i = 0; i < count; i++) {
+        size_t *first = enter(&table, texts[i], NULL);
+        distinct[i] = texts[i];
+        while (!ml_failed(work) && enter(&table, distinct[i], &repetitions[i]) != &repetitions[i])
+            distinct[i] = ml_printed(work, "%s.%zu", texts[i], ++*first);
+    }
+    hdestroy_r(&table);
+    return ml_failed(work) ? NULL : distinct;
+}

@@ -1,0 +1,19 @@
+/* Labels are texts, but those that are numbers compare as numbers: 250 is 250.0. */
+#ifndef ML_IO_TEXT_LABELS_H
+#define ML_IO_TEXT_LABELS_H
+
+#include "io/bundle.h"
+
+/* NaN unless the label is a number. */
+double ml_label_value(const char *label);
+
+bool ml_same_label(const char *a, const char *b);
+
+/* Whether two entries hold the same labels. */
+bool ml_same_labels(const ml_entry *a, const ml_entry *b);
+
+/* The texts in scratch memory, with ".1", ".2", ... after each repetition, as pandas names columns.
+ * One that needs none keeps its address. NULL after a failure. */
+const char **ml_distinct_texts(ml_work *work, const char *const *texts, size_t count);
+
+#endif
