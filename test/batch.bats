@@ -54,7 +54,7 @@ make_inputs() {
     done
     [[ -z $(find . -name pwned) ]]
     grep -q "^'=1+1,done" summary.csv
-    "$PYTHON" -c 'import csv; assert [len(row) for row in csv.reader(open("summary.csv"))] == [9] * 5'
+    "$PYTHON" -c 'import csv; assert [len(row) for row in csv.reader(open("summary.csv"))] == [10] * 5'
 }
 
 @test "jobs times threads stays within the cores" {
@@ -99,4 +99,32 @@ EOF
     run -1 --separate-stderr multilin-batch --strict in out cat --columns doubts
     assert_output $'file,outcome,exit,doubts,message\na,in-doubt,1,outliers,\nb,done,0,none,'
     multilin-batch --strict in out cat --glob b
+}
+
+@test "OMP_NUM_THREADS=1 limits the threads and not the jobs" {
+    (($(env -u OMP_NUM_THREADS nproc) > 1)) || skip 'there is one core'
+    make_inputs a b
+    # Each job waits to see the other.
+    # shellcheck disable=SC2016
+    OMP_NUM_THREADS=1 multilin-batch in out 'touch "seen$$"; for _ in {1..100}; do
+        set -- seen*; (($# < 2)) || exec printenv OMP_NUM_THREADS; sleep 0.1; done'
+    assert_equal "$(<out/a.csv) $(<out/b.csv)" '1 1'
+}
+
+@test "the path of the results is no code, and the host : is this directory" {
+    make_inputs a.npz
+    echo here >note
+    local results='out {= system("touch pwned") =} {}'
+    multilin-batch in "$results" 'cat note'
+    multilin-batch in "$results/again" 'cat note' -S :
+    assert_equal "$(cat "$results"/{,again/}a.npz.csv)" $'here\nhere'
+    [[ -z $(find . -name pwned) ]]
+}
+
+@test "a parallel that is not GNU's is not blamed on the files" {
+    make_inputs a.npz
+    mkdir bin
+    printf '#!/bin/sh\nexit 1\n' >bin/parallel
+    chmod +x bin/parallel
+    PATH=$PWD/bin:$PATH assert_refused 4 'GNU parallel is missing' multilin-batch in out cat
 }
