@@ -52,14 +52,16 @@ stacks() {
     assert_refused 3 'more rows of numbers follow' tensor-cat --stack twice.txt
 }
 
-@test "Hitachi in Shift JIS, with a saturated cell" {
-    printf 'ｻﾝﾌﾟﾙ:\t1\n励起開始波長:\t200.0 nm\n\nﾃﾞｰﾀﾘｽﾄ\n\t200.0\t210.0\n250.0\t9999.9\t 3827\n' | iconv -t CP932 >s.txt
+@test "Hitachi in Shift JIS, with a table of peaks and a saturated cell" {
+    printf 'ｻﾝﾌﾟﾙ:\t1\n励起開始波長:\t200.0 nm\n1\t200\t250\t9999.9\n2\t210\t250\t3827\n\nﾃﾞｰﾀﾘｽﾄ \n\t200.0\t210.0\n250.0\t9999.9\t 3827\n' | iconv -t CP932 >s.txt
     stacks '[[[null,3827]]]|s|250|200 210' s.txt
-    warned 's.txt:6: the detector was saturated'
+    warned 's.txt:8: the detector was saturated'
 }
 
 @test "empty columns before a landscape" {
     printf ',,Wavelength,260,255\n,,300.5,1,2\n,,302.5,4,5\n' >s.csv
+    stacks '[[[1,2],[4,5]]]|s|300.5 302.5|260 255' s.csv
+    sed -i 's/[^,]*/"&"/g' s.csv
     stacks '[[[1,2],[4,5]]]|s|300.5 302.5|260 255' s.csv
 }
 

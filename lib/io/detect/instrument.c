@@ -14,7 +14,7 @@ typedef struct {
     size_t length, number;
 } line;
 
-/* The lines that are not empty, up to one past the first with nothing but numbers. */
+/* The first lines that are neither empty nor all numbers. */
 typedef struct {
     ml_reader *reader;
     const ml_preview *preview;
@@ -35,16 +35,16 @@ static bool is_data(const line *l)
     return ml_is_digit(*l->text) && strspn(l->text, "0123456789+-.eE,; \t") == l->length;
 }
 
+/* Rows of numbers need not end the header, which may have a table of peaks. */
 static void split_lines(const ml_scanner *s, opening *o)
 {
-    size_t number = s->line;
-    for (const char *text = s->source->at; *text && o->count < ML_PREVIEW_ROWS; number++) {
-        size_t length = strcspn(text, "\r\n");
-        if (strspn(text, ",;\t \"") < length)
-            o->lines[o->count++] = (line){text, length, number};
-        if (o->count > 1 && is_data(&o->lines[o->count - 2]))
-            break;
-        text = next_line(text + length);
+    enum { MOST_LINES = 1000 };
+    const char *text = s->source->at;
+    for (size_t i = 0; *text && i < MOST_LINES && o->count < ML_PREVIEW_ROWS; i++) {
+        line next = {text, strcspn(text, "\r\n"), s->line + i};
+        if (strspn(text, ",;\t \"") < next.length && (o->count == 0 || !is_data(&next)))
+            o->lines[o->count++] = next;
+        text = next_line(text + next.length);
     }
 }
 
@@ -56,7 +56,10 @@ static bool has(const line *l, const char *part)
 static bool has_first_field(const line *l, const char *field)
 {
     const char *text = l->text + strspn(l->text, "\" ");
-    return ml_starts_with_word(text, field) && strchr(",;\t\"\r\n", text[strlen(field)]);
+    if (!ml_starts_with_word(text, field))
+        return false;
+    text += strlen(field);
+    return strchr(",;|\t\"\r\n", text[strspn(text, " ")]) != NULL;
 }
 
 static bool is_numeric(const line *l)
@@ -94,14 +97,15 @@ static bool heads_pairs(const line *names, const line *units)
 {
     bool landscape = (has(names, "_EX_") || has(names, "_EM_")) && !is_numeric(units);
     return (landscape || has_first_field(units, "Wavelength (nm)")) &&
-           count_fields(units) == 2 * count_fields(names) &&
+           count_fields(units) / 2 == count_fields(names) &&
+           names->text[0] != separator_of(units) &&
            (landscape || has(units, "Intensity (a.u.)") || has(units, "Abs"));
 }
 
 static ml_instrument find_cary(const opening *o)
 {
     for (const line *l = o->lines; l + 1 < o->lines + o->count; l++) {
-        if (has_first_field(l, "Wavelength (nm)") && has(l, "Z Axis"))
+        if (has_first_field(l, "Wavelength (nm)") && has(l, "Z Axis") && count_fields(l) == 3)
             return (ml_instrument){ml_read_cary, l->number, separator_of(l)};
         if (heads_pairs(l, l + 1) && is_wanted(o, l + 1))
             return (ml_instrument){ml_read_cary, l->number, separator_of(l + 1)};
@@ -130,7 +134,8 @@ static ml_instrument find_hitachi(const opening *o)
     for (const line *l = o->lines; l + 1 < o->lines + o->count; l++)
         for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
             char separator = separator_of(l + 1);
-            bool landscape = l[1].text[0] == separator && count_fields(l + 1) > 1;
+            bool landscape =
+                l[1].text[strspn(l[1].text, "\" ")] == separator && count_fields(l + 1) > 1;
             bool spectrum = has_first_field(l + 1, "nm") && is_wanted(o, l + 1);
             if (has_first_field(l, marks[i]) && count_fields(l) == 1 && (landscape || spectrum))
                 return (ml_instrument){ml_read_hitachi, l[1].number, separator};

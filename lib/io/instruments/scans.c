@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/instruments/instruments.h"
+#include "io/text/labels.h"
 
 ml_fields ml_take_fields(ml_scanner *s)
 {
@@ -131,14 +132,28 @@ void ml_read_scans(ml_scanner *s, const ml_scan *scans, size_t count, ml_spectra
     }
 }
 
+static size_t empty_fields_ahead(const ml_scanner *s)
+{
+    size_t count = 0;
+    for (const char *c = s->source->at; *c == s->separator || *c == ' ' || *c == '"'; c++)
+        count += *c == s->separator;
+    return count;
+}
+
 void ml_read_landscape(ml_scanner *s, ml_spectra *spectra)
 {
     ml_fields header = ml_next_fields(s);
+    size_t header_line = s->line;
     while (ml_scan_data_row(s) && !ml_row_starts_with_number(s))
         ml_take_fields(s);
-    size_t axis = strspn(s->source->at, (char[]){s->separator, 0}), count = 0;
+    size_t axis = empty_fields_ahead(s), count = 0;
     ml_scan *scans = ml_alloc(s->reader->work, header.count, sizeof *scans);
-    for (size_t j = axis + 1; scans && j < header.count; j++)
-        scans[count++] = (ml_scan){axis, j, "", ml_wavelength_label(s, header.texts[j]), false};
+    for (size_t j = axis + 1; scans && j < header.count; j++) {
+        const char *label = ml_wavelength_label(s, header.texts[j]);
+        if (header.count > axis + 2 && !isfinite(ml_label_value(label)))
+            ml_refuse(s->reader, header_line,
+                      "'%.40s' in column %zu is not a wavelength; correct it", label, j + 1);
+        scans[count++] = (ml_scan){axis, j, "", label, false};
+    }
     ml_read_scans(s, scans, count, spectra);
 }
