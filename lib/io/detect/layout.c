@@ -49,7 +49,7 @@ static bool are_coordinates(ml_reader *reader, ml_row_range rows, key_columns ke
 {
     if (reader->options->tensor_wanted)
         return has_fractions(rows) || keys.repeat;
-    if (reader->options->matrix_wanted || !has_fractions(rows) || !keys.repeat)
+    if (!has_fractions(rows) || !keys.repeat)
         return false;
     ml_remark(reader, 0,
               "read as a coordinate file; give {--layout table|ML_LAYOUT_TABLE} if it is a matrix");
@@ -83,7 +83,7 @@ ml_layout ml_find_layout(ml_reader *reader, const ml_preview *preview, ml_row_ra
         return ML_LAYOUT_TNS;
     size_t first = header && (header->first_empty || plan->header_short); /* after row numbers */
     size_t last = (header ? header->width + plan->header_short : plan->width) - 1;
-    if (last <= first || last - first > ML_MAX_ORDER)
+    if (last <= first || last - first > (options->matrix_wanted ? 2 : ML_MAX_ORDER))
         return ML_LAYOUT_TABLE;
     key_columns keys = look_at_keys(rows, first, last, plan->text_columns);
     size_t value =
