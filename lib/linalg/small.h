@@ -9,4 +9,15 @@
  * earlier ones to working precision is left out too. */
 void ml_invert_submatrix(double *A, size_t n, const double *keep);
 
+/* The same for so many whole matrices in a row, after adding `diagonal` to that of each. */
+void ml_invert_blocks(double *blocks, size_t count, size_t n, const double *diagonal);
+
+/* B = A', without a call of BLAS for each row. */
+void ml_transpose_thin(const gsl_matrix *A, gsl_matrix *B);
+
+/* Adds to each row of `out` that of X times `factor` and its own square block. X and `out` are
+ * contiguous. */
+void ml_add_rows_times_blocks(double factor, const gsl_matrix *X, const double *blocks,
+                              gsl_matrix *out);
+
 #endif
