@@ -33,7 +33,8 @@ static const cli_program program = {
     .writes =
         (const cli_item[]){
             {"rank, reason", "the recommendation, 0 if no rank is supported, and why"},
-            {"doubts", "insignificant if no rank is supported, and otherwise none"},
+            {"doubts",
+             "none; insignificant if no rank is supported; outliers if gross errors were left out"},
             {"ranks", "a table of rank, rel_error, explained, core_consistency, min_congruence and "
                       "perhaps cv_error"},
             {"statuses", "the status of the fit at each rank, such as degenerate"},
@@ -53,6 +54,7 @@ int main(int argc, char **argv)
     cli_refuse_stray_numbers("--max-rank ");
     cli_read();
     const ml_tensor *A = cli_cp_problem(&options.problem);
+    cli_expect_entries("rank|reason|doubts|ranks|statuses|sv[1-8]");
 
     ml_cpd_rank_result result;
     cli_check(ml_cpd_rank(cli_context(), A, &options, &result));

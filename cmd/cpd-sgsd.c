@@ -27,6 +27,8 @@ static cli_option option_table[] = {
      .help = "the slices are U1 D inv(U1): find their common eigenvectors"},
     {"fix", 0, CLI_COUNTS, &fixed, "MODES",
      "keep the given factors of these modes, and the order of their terms", .least = 1},
+    {"robust", 0, CLI_FLAG, &options.robust,
+     .help = "leave out the cells that are gross errors, and list them; this copies the tensor"},
     {"starts", 0, CLI_COUNT, &options.starts, "N",
      "make exactly N starts; default 1, or for auto as many as it takes", .least = 1},
     {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
@@ -57,8 +59,9 @@ static const cli_program program = {
         "Writes a tensor A of order 3 to 8 as a sum of rank-1 terms, in the least squares sense. "
         "NaN cells are missing, and the fit is over the others.\n\n"
         "By default it compresses A, starts from the simultaneous generalized Schur decomposition "
-        "(SGSD) and refines by Levenberg-Marquardt. Unless the residual is then plainly noise, it "
-        "searches from further starts and keeps the best fit.",
+        "(SGSD) and refines by Levenberg-Marquardt. Unless the residual is then too small to leave "
+        "room for a better fit, it searches from further starts, and says whether enough of them "
+        "agree.",
     .make_options = make_options,
     .has_doubts = true,
     .inputs = (const cli_input_slot[]){{"A", .tensor = true}, {0}},
@@ -74,8 +77,8 @@ static const cli_program program = {
     .writes =
         (const cli_item[]){
             {"status", "converged, max-iterations, stalled, degenerate or rank-deficient"},
-            {"doubts",
-             "none, or some of not-unique, insignificant and poor-fit; each has a warning"},
+            {"doubts", "none, or some of unconfirmed, not-unique, insignificant, extrapolated, "
+                       "outliers and poor-fit; each has a warning"},
             {"method", "the start that won and what refined it, such as qz+lm"},
             {"rank, rank_reason", "the number of terms and, if it was automatic, why"},
             {"iterations",
@@ -92,6 +95,8 @@ static const cli_program program = {
             {"nonneg_modes, unimodal_modes, fixed_modes, symmetric_modes, ridge",
              "the constraints that were in force, for perturb-bound"},
             {"scores", "with --fix on all modes but one: that mode's factor times the weights"},
+            {"outliers", "with --robust: a table of the cells that were left out, by their indices "
+                         "from 1, and their residuals; rel_error is over the others"},
             {"eigenvalues",
              "with --similarity: a row for each slice, a column for each column of U1"},
             {"V, Q, Z, R, schur_cost",
@@ -137,6 +142,12 @@ static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
         cli_put_table("schur_history", result->schur_history, schur_columns);
     if (result->history)
         cli_put_table("history", result->history, columns);
+    if (result->outliers) {
+        const char **names = cli_alloc(A->order + 1, sizeof *names);
+        for (size_t n = 0; n <= A->order; n++)
+            names[n] = n < A->order ? cli_format("index%zu", n + 1) : "residual";
+        cli_put_table("outliers", result->outliers, names);
+    }
     if (!diagnostics)
         return;
     ml_cpd_diagnostics found;
@@ -148,6 +159,18 @@ static void put_extras(const ml_tensor *A, const ml_cpd_result *result)
     }
 }
 
+static void expect_entries(void)
+{
+    cli_expect_entries(
+        cli_format("status|doubts|method|rank|rank_reason|iterations|starts|starts_agreeing|rel_"
+                   "error|explained|core_consistency|min_congruence|weights|U[1-8]|labels[1-8]|[a-"
+                   "z]+_modes|ridge%s%s%s%s%s%s",
+                   options.fixed ? "|scores" : "", options.similarity ? "|eigenvalues" : "",
+                   options.robust ? "|outliers" : "", options.schur ? "|V|Q|Z|R|schur_cost" : "",
+                   options.history ? "|history|schur_history" : "",
+                   diagnostics ? "|residual[1-8]|leverage[1-8]" : ""));
+}
+
 int main(int argc, char **argv)
 {
     options = ml_cpd_defaults();
@@ -155,6 +178,7 @@ int main(int argc, char **argv)
     options.fixed = cli_mode_set("fix", fixed);
     options.pencil = cli_mode_set("pencil", pencil);
     const ml_tensor *A = read_problem(&options);
+    expect_entries();
 
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));

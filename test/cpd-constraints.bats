@@ -79,7 +79,7 @@ assert (r["U2"] == 0).any() and ((r["U2"] == 0) == (r["U2_stderr"] == 0)).all()'
     cpd-sgsd -r 2 -k model.csv >refitted.csv
     run -1 grep -E '_modes|^ridge' refitted.csv
     run -1 perturb-bound --strict <(tensor-cat model.csv --only A,weights,U1,U2,U3)
-    assert_line doubts,poor-fit
+    assert_line doubts,unconfirmed
 }
 
 @test "doubts are written, and --strict turns them into the exit status" {

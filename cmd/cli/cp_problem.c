@@ -1,9 +1,11 @@
 #include "cli/cp_problem.h"
 
 #include <math.h>
+#include <regex.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/internal.h"
 #include "tensor/kruskal.h"
 
 /* The constraints that apply to a set of modes. Each is recorded as the entry NAME_modes. */
@@ -101,6 +103,78 @@ const ml_tensor *cli_cp_problem(ml_cpd_options *options)
                                       ? cli_mode_set(by_mode[k].name, by_mode[k].typed)
                                       : ml_all_modes(A->order);
     return A;
+}
+
+static bool is_in_an_input(const char *name)
+{
+    size_t count = 0;
+    const ml_bundle *const *inputs = cli_inputs(&count);
+    for (size_t i = 0; i < count; i++)
+        if (inputs[i] && ml_bundle_find(inputs[i], name))
+            return true;
+    return false;
+}
+
+void cli_expect_entries(const char *pattern)
+{
+    if ((cli.format == ML_FORMAT_NPY || cli.format == ML_FORMAT_PLAIN) && cli.only.count == 0)
+        cli_fail(CLI_EXIT_USAGE, "npy and plain hold one entry; choose it with --only");
+    regex_t expected;
+    if (cli.only.count == 0 ||
+        regcomp(&expected, cli_format("^(%s%s)$", pattern, cli.timing ? "|seconds" : ""),
+                REG_EXTENDED | REG_NOSUB))
+        return;
+    const char *stray = NULL;
+    for (size_t i = 0; i < cli.only.count && !stray; i++)
+        if (!is_in_an_input(cli.only.values[i]) &&
+            regexec(&expected, cli.only.values[i], 0, NULL, 0) == REG_NOMATCH)
+            stray = cli.only.values[i];
+    regfree(&expected);
+    if (stray)
+        cli_fail(CLI_EXIT_USAGE,
+                 "--only: there is no entry '%s' with these options; %ssee %s --help", stray,
+                 cli_suggestion(stray, cli_split(pattern, '|'), ""), cli.program->name);
+}
+
+/* The weights in full. Those of another shape are left for the library to refuse. */
+static double *full_weights(const ml_tensor *A, const ml_tensor *W)
+{
+    for (size_t n = 0; W && n < A->order; n++)
+        if (W->order != A->order || (W->shape[n] != 1 && W->shape[n] != A->shape[n]))
+            return NULL;
+    double *weights = cli_alloc(ml_tensor_size(A), sizeof *weights);
+    for (size_t cell = 0, count = ml_tensor_size(A); cell < count; cell++) {
+        size_t at = 0;
+        for (size_t n = A->order, rest = cell, stride = 1; W && n-- > 0;
+             stride *= W->shape[n], rest /= A->shape[n])
+            at += rest % A->shape[n] % W->shape[n] * stride;
+        weights[cell] = W ? W->data[at] : 1;
+    }
+    return weights;
+}
+
+void cli_leave_out_outliers(const ml_tensor *A, ml_cpd_options *options)
+{
+    if (!cli_has("outliers") || ml_tensor_size(&cli_find("outliers")->values) == 0)
+        return;
+    const gsl_matrix *table = cli_matrix("outliers");
+    double *weights = full_weights(A, options->cell_weights);
+    for (size_t k = 0; weights && k < table->size1; k++) {
+        size_t cell = 0;
+        for (size_t n = 0; n < A->order; n++) {
+            double index = table->size2 == A->order + 1 ? ML_AT(table, k, n) : 0;
+            if (!(index >= 1 && index <= (double)A->shape[n]))
+                cli_fail(CLI_EXIT_INPUT,
+                         "row %zu of outliers is no cell of the %s tensor; check that the model "
+                         "was fitted to this A",
+                         k + 1, ml_shape_text(A).text);
+            cell = cell * A->shape[n] + (size_t)index - 1;
+        }
+        weights[cell] = 0;
+    }
+    ml_tensor *W = memcpy(cli_alloc(1, sizeof *W), A, sizeof *W);
+    W->data = weights;
+    options->cell_weights = weights ? W : options->cell_weights;
 }
 
 static void put_modes(const char *name, unsigned set)

@@ -20,6 +20,13 @@ void cli_refuse_stray_numbers(const char *likely_option);
  * and with the constraints that were given. */
 const ml_tensor *cli_cp_problem(ml_cpd_options *options);
 
+/* Refuses, before the work, an --only or a format that the result could not satisfy. The entries
+ * that it will have match the extended regular expression. */
+void cli_expect_entries(const char *pattern);
+
+/* Sets the weight of each cell in the input's table `outliers`, if it has one, to 0. */
+void cli_leave_out_outliers(const ml_tensor *A, ml_cpd_options *options);
+
 /* Writes the entries for the constraints that are in force, and reads them back. */
 void cli_put_constraints(const ml_cpd_options *options);
 void cli_recorded_constraints(ml_cpd_options *options);

@@ -82,9 +82,9 @@ const ml_tensor *read_problem(ml_cpd_options *options)
         take_factors(options);
     }
     if (cli_has("U1") || options->fixed)
-        cli_outdate(
-            "^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
-            "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
-            "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes|[a-z]+_modes|ridge)$");
+        cli_outdate("^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
+                    "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
+                    "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes|[a-z]+_modes|"
+                    "ridge|outliers)$");
     return cli_cp_problem(options);
 }

@@ -12,6 +12,7 @@ int perturb_cpd(const perturb_settings *settings)
     const ml_tensor *A = cli_tensor("A", 3, ML_MAX_ORDER);
     if (cli_has("cell_weights"))
         options.problem.cell_weights = cli_tensor("cell_weights", 0, ML_MAX_ORDER);
+    cli_leave_out_outliers(A, &options.problem);
     cli_recorded_constraints(&options.problem);
 
     ml_cpd_perturb_result result;

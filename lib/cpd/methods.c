@@ -13,15 +13,21 @@ static const ml_cp_refiner refiners[] = {
 #define ON_A_PENCIL .reaches = ml_has_pencil, .reach = "the second largest dimension"
 
 static const ml_cp_method methods[] = {
-    [ML_CPD_AUTO] = {"auto", "the best fit that a search finds (default)", ml_qz_start, "qz",
-                     ON_A_PENCIL, .gives_schur_form = true, .searches = true},
+    [ML_CPD_AUTO] = {"auto", "the best fit that a search finds (default)", .gives_schur_form = true,
+                     .searches = true},
     [ML_CPD_QZ] = {"qz", "the SGSD by extended QZ steps", ml_qz_start, ON_A_PENCIL,
-                   .gives_schur_form = true},
+                   .serves_search = true, .gives_schur_form = true},
     [ML_CPD_JACOBI] = {"jacobi", "the SGSD by Jacobi rotations", ml_jacobi_start, ON_A_PENCIL,
                        .gives_schur_form = true},
     [ML_CPD_EVD] = {"evd", "the eigenvectors of one pair of slices", ml_evd_start, ON_A_PENCIL},
     [ML_CPD_ALS] = {"als", "alternating least squares from a random start", .own = ML_REFINE_ALS},
     [ML_CPD_ACDC] = {"acdc", "the same with U1 = U2", .own = ML_REFINE_ALS, .symmetric = true},
+    [ML_CPD_SD] = {"sd",
+                   "simultaneous diagonalization by way of the minors of the slices, for a rank "
+                   "above two of the dimensions",
+                   ml_minors_start, ml_has_enough_minors,
+                   "what the 2x2 minors can determine (2R(R-1) <= I(I-1)J(J-1), R <= K, R <= 100)",
+                   .serves_search = true},
 };
 
 const ml_cp_method *ml_cp_method_at(size_t value)
@@ -51,7 +57,16 @@ const ml_cp_refiner *ml_first_refiner(const ml_cpd_options *options)
     return ml_refiner_for(options, own ? own : options->refine);
 }
 
-bool ml_start_applies(const ml_cp_method *method, const ml_data *A, size_t rank)
+const ml_cp_method *ml_starter_for(const ml_cpd_options *options, const ml_data *A)
 {
-    return method->start && (!method->reaches || method->reaches(A, rank));
+    const ml_cp_method *method = ml_method_of(options);
+    for (const ml_cp_method *row = methods; row < methods + sizeof methods / sizeof *methods;
+         row++) {
+        bool eligible = method->searches
+                            ? row->serves_search && (row->gives_schur_form || !options->schur)
+                            : row == method;
+        if (eligible && row->start && (!row->reaches || row->reaches(A, options->rank)))
+            return row;
+    }
+    return NULL;
 }

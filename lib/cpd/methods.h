@@ -18,12 +18,12 @@ struct ml_cp_refiner {
 
 typedef struct {
     const char *name, *help;
-    ml_cp_starter *start;   /* an algebraic start; NULL for a random one */
-    const char *start_name; /* if it is not the method's own */
+    ml_cp_starter *start; /* an algebraic start; NULL for a random one */
     bool (*reaches)(const ml_data *A,
                     size_t rank); /* whether that start applies; NULL for always */
-    const char *reach;            /* what the rank is above where it does not */
+    const char *reach;            /* what the rank is above, where it does not */
     bool gives_schur_form;
+    bool serves_search;    /* a method that searches may start with it */
     bool searches;         /* further starts, of any kind, follow the first */
     ml_cpd_refinement own; /* the iteration that is the method; 0 for none */
     bool symmetric;        /* it implies U1 = U2 */
@@ -40,7 +40,8 @@ const ml_cp_refiner *ml_refiner_for(const ml_cpd_options *options, ml_cpd_refine
 /* The iteration that follows a start: the method's own, or else the refinement. */
 const ml_cp_refiner *ml_first_refiner(const ml_cpd_options *options);
 
-/* Whether the method has an algebraic start that applies at this rank. */
-bool ml_start_applies(const ml_cp_method *method, const ml_data *A, size_t rank);
+/* The row whose algebraic start serves these options at their rank, or NULL. For a method that
+ * searches, it is the first that applies of those that it may draw on. */
+const ml_cp_method *ml_starter_for(const ml_cpd_options *options, const ml_data *A);
 
 #endif

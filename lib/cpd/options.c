@@ -26,7 +26,7 @@ ml_cpd_options ml_problem_options(const ml_cpd_options *options)
     o.schur_init = ML_SCHUR_FROM_QZ;
     o.pencil = 0;
     o.tolerance = 0;
-    o.similarity = o.schur = o.history = false;
+    o.robust = o.similarity = o.schur = o.history = false;
     return o;
 }
 
@@ -36,12 +36,19 @@ static bool insists_on_its_start(const ml_cpd_options *o)
     return ml_method_of(o)->start && !ml_method_of(o)->searches;
 }
 
+/* An algebraic method without refinement. */
+static bool is_bare(const ml_cpd_options *o)
+{
+    return o->similarity || (o->refine == ML_REFINE_NONE && !ml_method_of(o)->own);
+}
+
 static void check_ranges(ml_work *work, const ml_cpd_options *o)
 {
     if (!ml_cp_method_at(o->method) || !ml_cp_refiner_at(o->refine) ||
-        o->compress > ML_COMPRESS_HOOI || !(o->tolerance >= 0) || !(o->ridge >= 0) ||
-        isinf(o->ridge))
+        o->compress > ML_COMPRESS_HOOI)
         ml_fail(work, ML_ERROR_OPTION, "an option is out of range; start from ml_cpd_defaults()");
+    if (!(o->tolerance >= 0) || !(o->ridge >= 0) || isinf(o->ridge))
+        ml_fail(work, ML_ERROR_OPTION, "tolerance and ridge must be numbers from 0 up");
 }
 
 static void check_combination(ml_work *work, const ml_cpd_options *o)
@@ -54,6 +61,10 @@ static void check_combination(ml_work *work, const ml_cpd_options *o)
         ml_fail(work, ML_ERROR_OPTION,
                 "an algebraic method takes no start; use {--method|the method} auto or als with "
                 "given factors");
+    if (o->robust && (is_bare(o) || ml_first_refiner(o)->plain_only))
+        ml_fail(work, ML_ERROR_OPTION,
+                "{--robust|robust} leaves cells out, and this method needs them all; use the "
+                "default method");
     if (o->pencil && __builtin_popcount(o->pencil) != 2)
         ml_fail(work, ML_ERROR_OPTION,
                 "{--pencil|pencil} takes two different modes{, such as 1,2|}");
@@ -99,6 +110,9 @@ static void check_shape(ml_work *work, const ml_tensor *A, const ml_cpd_options 
                               : "this method needs square slices in an IxIxK tensor, not %s; it "
                                 "takes order 3 only",
                 shape.text);
+    if (o->cell_weights && (o->cell_weights->order > ML_MAX_ORDER || !o->cell_weights->data))
+        ml_fail(work, ML_ERROR_INPUT, "cell_weights has no data, or more than %d modes",
+                ML_MAX_ORDER);
     if (o->fixed == all || (o->symmetric && o->fixed))
         ml_fail(work, ML_ERROR_OPTION,
                 "{--fix|fixed} leaves no mode to take the weights; free one");
@@ -136,6 +150,10 @@ static void check_constraints(ml_work *work, const ml_tensor *A, const ml_constr
 {
     ml_modes tied = ml_modes_with(set, ML_TIES_MODES);
     for (const ml_constraint *c = set->list; c < set->list + set->count; c++) {
+        if (c->kind->traits & ML_BOUNDS &&
+            !(c->kind->project && c->kind->find_face && c->kind->clip))
+            ml_fail(work, ML_ERROR_OPTION,
+                    "a constraint with bounds lacks project, find_face or clip");
         if (c->modes & ~ml_all_modes(A->order))
             refuse_modes(work, A);
         if (c->modes & tied && (c->modes & tied) != tied)
@@ -148,10 +166,11 @@ static void check_constraints(ml_work *work, const ml_tensor *A, const ml_constr
                 "leave out "
                 "{--symmetric, --nonneg and the other|the} constraints");
     if (ml_first_refiner(o)->plain_only && tied & ml_modes_without(set, ML_TIES_MODES))
-        ml_fail(work, ML_ERROR_OPTION,
-                "AC-DC cannot keep U1 nonnegative, nor otherwise constrain it; use {--method|the "
-                "method} auto");
-    if (o->refine == ML_REFINE_NONE && !ml_method_of(o)->own && ml_modes_with(set, ML_PENALIZES))
+        ml_fail(
+            work, ML_ERROR_OPTION,
+            "{alternating least squares for a symmetric model (AC-DC)|AC-DC} cannot keep U1 "
+            "nonnegative, nor otherwise constrain or penalize it; use {--method|the method} auto");
+    if (is_bare(o) && ml_modes_with(set, ML_PENALIZES))
         ml_fail(work, ML_ERROR_OPTION,
                 "an algebraic method takes no account of a penalty; leave out {--refine "
                 "none|ML_REFINE_NONE}");
@@ -166,7 +185,7 @@ static void check_cells(ml_work *work, const ml_data *A, const ml_cpd_options *o
                         "slice %zu of mode %zu has no observed cell, so nothing determines its row "
                         "of U%zu; leave it out{ with tensor-cat --slice|}",
                         i + 1, n + 1, n + 1);
-    bool bare = o->similarity || (o->refine == ML_REFINE_NONE && !ml_method_of(o)->own);
+    bool bare = is_bare(o);
     const char *method = bare ? "an algebraic method without refinement" : "AC-DC";
     if (ml_is_uniform(A) || !(bare || ml_first_refiner(o)->plain_only))
         return;
@@ -231,15 +250,15 @@ static void check_rank(ml_work *work, const ml_data *A, const ml_cpd_options *o)
                 "%zux%zu slices have %zu eigenvectors; leave out {--rank|the rank}", A->shape[0],
                 A->shape[0], A->shape[0]);
     const ml_cp_method *method = ml_method_of(o);
-    if ((insists_on_its_start(o) || o->schur) && !ml_start_applies(method, A, o->rank))
+    if ((insists_on_its_start(o) || o->schur) && !ml_starter_for(o, A))
         ml_fail(work, ML_ERROR_INPUT,
                 o->schur
                     ? "rank %zu is above %s of this %s tensor, where %s does not apply; lower the "
                       "rank, or use {--method auto without --schur|the method auto without schur}"
                     : "rank %zu is above %s of this %s tensor, where %s does not apply; lower the "
                       "rank, or use {--method|the method} auto",
-                o->rank, method->reach, ml_shape_text(&shape).text,
-                o->schur ? "the SGSD" : method->name);
+                o->rank, (o->schur ? ml_cp_method_at(ML_CPD_QZ) : method)->reach,
+                ml_shape_text(&shape).text, o->schur ? "the SGSD" : method->name);
     if (o->pencil & ~ml_long_modes(A, o->rank))
         ml_fail(work, ML_ERROR_INPUT,
                 "the modes of {--pencil|the pencil} must be at least as long as the rank, %zu, and "
@@ -261,8 +280,7 @@ ml_cpd_options ml_settle_options(ml_work *work, const ml_cp_problem *problem,
     }
     const ml_cp_method *method = ml_method_of(&o);
     o.symmetric |= method->symmetric;
-    bool only_optimization =
-        method->searches && (!ml_start_applies(method, A, rank) || ml_given_modes(&o));
+    bool only_optimization = method->searches && (!ml_starter_for(&o, A) || ml_given_modes(&o));
     if (o.refine == ML_REFINE_AUTO && method->own)
         o.refine = method->own;
     if (o.refine == ML_REFINE_AUTO || (o.refine == ML_REFINE_NONE && only_optimization))

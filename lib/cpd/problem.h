@@ -10,9 +10,10 @@ typedef struct {
     ml_constraints constraints;
 } ml_cp_problem;
 
-static inline ml_cp_problem ml_unconstrained(const ml_data *A)
+static inline ml_cp_problem ml_unpenalized(const ml_cp_problem *problem)
 {
-    return (ml_cp_problem){*A, {.order = A->order}};
+    return (ml_cp_problem){problem->A, ml_constraints_with(&problem->constraints,
+                                                           ML_HOLDS | ML_TIES_MODES | ML_BOUNDS)};
 }
 
 /* Returns f, and sets `descent` to minus half its gradient in the wanted modes. */

@@ -2,6 +2,7 @@
 #include "tensor/data.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tensor/dense/dense.h"
@@ -9,7 +10,7 @@
 
 ml_data ml_data_of(ml_work *work, const ml_tensor *A, const ml_tensor *weights)
 {
-    return weights ? ml_weighted_data(work, A, weights) : ml_unweighted_data(work, A, 0);
+    return weights ? ml_weighted_data(work, A, weights, false) : ml_unweighted_data(work, A, 0);
 }
 
 ml_tensor ml_data_shape(const ml_data *A)
@@ -31,6 +32,25 @@ ml_kruskal *ml_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal
     if (sums)
         A->operations->slice_residuals(work, A, model, sums);
     return sums;
+}
+
+static int worse_first(const void *a, const void *b)
+{
+    const ml_cell_residual *p = a, *q = b;
+    if (fabs(p->weighted) != fabs(q->weighted))
+        return fabs(p->weighted) > fabs(q->weighted) ? -1 : 1;
+    return (p->offset > q->offset) - (p->offset < q->offset);
+}
+
+ml_cell_residual *ml_worst_cells(ml_work *work, const ml_data *A, const ml_kruskal *model,
+                                 size_t count)
+{
+    ml_cell_residual *worst = ml_alloc(work, count, sizeof *worst);
+    if (worst && count) {
+        A->operations->worst_cells(A, model, count, worst);
+        qsort(worst, count, sizeof *worst, worse_first);
+    }
+    return worst;
 }
 
 ml_data ml_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X)

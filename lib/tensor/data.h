@@ -13,6 +13,11 @@
 typedef struct ml_data_operations ml_data_operations;
 typedef struct ml_gramian ml_gramian;
 
+/* So many multiplications for each term, and for each pair of terms. */
+typedef struct {
+    double linear, squared;
+} ml_gramian_cost;
+
 typedef struct {
     const ml_data_operations *operations;
     const void *storage; /* known only to them */
@@ -24,7 +29,12 @@ typedef struct {
     double precision;    /* a relative error this small is rounding */
     /* The observed cells of each slice, as a rank-1 model. NULL if every cell has weight 1. */
     const ml_kruskal *observed;
-    double gramian_effort;        /* multiplications that the weights add to J'J X, for each term */
+    ml_modes uniform; /* along which the weights repeat */
+    bool weighted;    /* some weights are neither 0 nor 1 */
+    bool scattered;   /* the missing cells are spread evenly, and leave many in every slice */
+    ml_gramian_cost gramian_effort,
+        blocks_effort;            /* what the weights add to J'J X and its blocks */
+    size_t gramian_room;          /* the R x R matrices that those work in */
     const ml_kruskal *imputation; /* stands in for missing cells in products; NULL for zeros */
 } ml_data;
 
@@ -34,12 +44,30 @@ typedef struct {
     bool symmetric;   /* in the first two modes */
 } ml_structure;
 
+/* A cell by its row-major offset, and the scaled A - model there, plain and times the weight. */
+typedef struct {
+    size_t offset;
+    double residual, weighted;
+} ml_cell_residual;
+
 /* How to derive one tensor from another. The scale stays the same. */
 typedef struct {
-    enum { ML_WITHOUT_FOLD, ML_ONLY_FOLD, ML_PERTURBED } kind;
+    enum {
+        ML_WITHOUT_FOLD,
+        ML_ONLY_FOLD,
+        ML_PERTURBED,
+        ML_WITHOUT_CELLS,
+        ML_WITHOUT_WEIGHTS,      /* but with the same missing cells */
+        ML_PROJECTED,            /* the problem for the coordinates of the factors in given bases */
+        ML_TIMES_SQUARED_WEIGHTS /* a view of W^2 o A, for the mode products alone */
+    } kind;
     size_t fold, folds; /* a random share of the cells, which never holds a whole slice */
     double norm;        /* of a random perturbation, in the units of the data */
     gsl_rng *random;    /* that draws it */
+    const ml_cell_residual *cells; /* to leave out */
+    size_t count;
+    /* Orthonormal columns, or NULL. In a mode where the weights vary they must not overlap. */
+    const gsl_matrix *const *bases;
 } ml_derivation;
 
 /* Call these through the functions below, which give their contracts. */
@@ -48,12 +76,14 @@ struct ml_data_operations {
     double (*residual)(ml_work *, const ml_data *A, const ml_kruskal *model, ml_modes wanted,
                        ml_kruskal *descent);
     void (*slice_residuals)(ml_work *, const ml_data *A, const ml_kruskal *model, ml_kruskal *sums);
+    void (*worst_cells)(const ml_data *A, const ml_kruskal *model, size_t count,
+                        ml_cell_residual *worst);
     void (*mode_product)(ml_work *, const ml_data *A, size_t n, const gsl_matrix *X, double *cells);
     void (*subspace_step)(ml_work *, const ml_data *A, size_t n, const gsl_matrix *X,
                           gsl_matrix *W);
     void (*triangle)(ml_work *, const ml_data *A, size_t n, gsl_matrix *R);
     /* See gramian.h. The first is NULL if every cell has weight 1. */
-    void (*row_blocks)(ml_gramian *H);
+    void (*row_blocks)(ml_gramian *H, ml_modes wanted);
     void (*gauss_newton)(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out);
     ml_data (*derive)(ml_work *, const ml_data *A, const ml_derivation *how);
     const double *(*array)(ml_work *, const ml_data *A);
@@ -93,6 +123,11 @@ static inline double ml_pass_effort(const ml_data *A, size_t rank)
 
 /* |W o E|^2 over each slice of each mode, as the factors of a rank-1 model. */
 ml_kruskal *ml_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *model);
+
+/* The `count` cells with the largest weighted residuals, the worst first. If fewer have any, the
+ * rest are zeros. */
+ml_cell_residual *ml_worst_cells(ml_work *work, const ml_data *A, const ml_kruskal *model,
+                                 size_t count);
 
 /* The next five see the imputation in place of cells that are missing or hardly count. */
 

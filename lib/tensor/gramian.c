@@ -4,9 +4,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/simd.h"
+#include "linalg/thin.h"
+#include "tensor/tuning.h"
 
-ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *model)
+ml_gramian *ml_gramian_room(ml_work *work, const ml_data *A, const ml_kruskal *model)
 {
     if (ml_failed(work))
         return NULL;
@@ -15,13 +16,12 @@ ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *mo
     double *room = ml_doubles(work, (2 * N + N * (N + 1) / 2 + 1) * R * R);
     size_t rows = ml_is_uniform(A) ? 0 : model->stacked.size1;
     double *by_row = rows ? ml_doubles(work, rows * (R * R + 1)) : NULL;
+    double *own = rows ? ml_doubles(work, A->gramian_room * ml_padded(R * R)) : NULL;
     if (ml_failed(work))
         return NULL;
 
-    *H = (ml_gramian){work, A, model, .row_blocks = by_row};
-    H->row_damping = by_row ? by_row + rows * R * R : NULL;
-    for (size_t i = 0; i < rows; i++)
-        H->row_damping[i] = 1;
+    *H = (ml_gramian){work, A, model, .row_blocks = by_row, .room = own};
+    H->row_damping = by_row && A->weighted ? by_row + rows * R * R : NULL;
     H->S = ml_as_matrix(room + R * R * used++, R, R);
     for (size_t n = 0; n < N; n++) {
         H->G[n] = ml_as_matrix(room + R * R * used++, R, R);
@@ -29,24 +29,70 @@ ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *mo
         for (size_t m = 0; m <= n; m++)
             H->Gamma[n][m] = H->Gamma[m][n] = ml_as_matrix(room + R * R * used++, R, R);
     }
-    ml_gramian_update(H);
     return H;
+}
+
+ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *model)
+{
+    ml_gramian *H = ml_gramian_room(work, A, model);
+    if (H)
+        ml_gramian_update(H);
+    return H;
+}
+
+bool ml_may_approximate(const ml_data *A, size_t rank)
+{
+    return A->scattered && gsl_vector_min(&A->observed->all) >= ML_OBSERVED_PER_TERM * (double)rank;
+}
+
+static bool has_row_blocks(const ml_gramian *H)
+{
+    return H->row_blocks && !H->approximate;
+}
+
+static void update(ml_gramian *H, ml_modes changed, ml_modes wanted)
+{
+    size_t N = H->model->order, size = H->model->rank * H->model->rank;
+    double share = H->approximate ? 1 - (double)H->A->missing / (double)H->A->cells : 1;
+    for (size_t n = 0; n < N; n++)
+        if (changed & ml_mode(n))
+            ml_multiply_tn(&H->model->U[n], &H->model->U[n], &H->G[n]);
+    for (size_t n = 0; n < N; n++)
+        for (size_t m = 0; m <= n; m++) {
+            double *Gamma = H->Gamma[n][m].data;
+            ML_EACH(k, size)
+                Gamma[k] = share;
+            for (size_t other = 0; other < N; other++)
+                if (other != n && other != m)
+                    ML_EACH(k, size)
+                        Gamma[k] *= H->G[other].data[k];
+        }
+    if (has_row_blocks(H) && !ml_failed(H->work))
+        H->A->operations->row_blocks(H, wanted);
+}
+
+/* Under one damping for all, the rows of small weight would hardly move. */
+static void damp_rows_by_their_blocks(ml_gramian *H)
+{
+    size_t R = H->model->rank;
+    double scale = ml_gramian_scale(H) + DBL_MIN, *damping = H->row_damping;
+    for (size_t n = 0; n < H->model->order; n++)
+        for (size_t i = 0; i < H->model->U[n].size1; i++) {
+            gsl_vector diagonal = {R, R + 1, (double *)ml_gramian_block(H, n, i), NULL, 0};
+            *damping++ = gsl_vector_max(&diagonal) / scale;
+        }
 }
 
 void ml_gramian_update(ml_gramian *H)
 {
-    size_t N = H->model->order;
-    for (size_t n = 0; n < N; n++)
-        ml_multiply_tn(&H->model->U[n], &H->model->U[n], &H->G[n]);
-    for (size_t n = 0; n < N; n++)
-        for (size_t m = 0; m <= n; m++) {
-            gsl_matrix_set_all(&H->Gamma[n][m], 1);
-            for (size_t k = 0; k < N; k++)
-                if (k != n && k != m)
-                    gsl_matrix_mul_elements(&H->Gamma[n][m], &H->G[k]);
-        }
-    if (H->row_blocks && !ml_failed(H->work))
-        H->A->operations->row_blocks(H);
+    update(H, ml_all_modes(H->model->order), ml_all_modes(H->model->order));
+    if (H->row_damping)
+        damp_rows_by_their_blocks(H);
+}
+
+void ml_gramian_update_mode(ml_gramian *H, ml_modes changed, size_t n)
+{
+    update(H, changed, ml_mode(n));
 }
 
 /* (J' J X)_n = X_n Gamma_nn + U_n sum over m != n of Gamma_nm * (X_m' U_m), entry by entry. */
@@ -71,15 +117,20 @@ void ml_gramian_over_all_cells(ml_gramian *H, const ml_kruskal *X, ml_kruskal *o
 
 void ml_gramian_apply(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
 {
-    H->A->operations->gauss_newton(H, X, out);
+    (H->approximate ? ml_gramian_over_all_cells : H->A->operations->gauss_newton)(H, X, out);
+}
+
+double *ml_row_blocks_of(const ml_gramian *H, size_t n)
+{
+    return H->row_blocks + (size_t)(H->model->U[n].data - H->model->all.data) * H->model->rank;
 }
 
 const double *ml_gramian_block(const ml_gramian *H, size_t n, size_t i)
 {
-    if (!H->row_blocks)
+    if (!has_row_blocks(H))
         return H->Gamma[n][n].data;
-    size_t entry = (size_t)(&ML_AT(&H->model->U[n], i, 0) - H->model->all.data);
-    return H->row_blocks + entry * H->model->rank;
+    return ml_row_blocks_of(H, n) +
+           (ml_blocks_differ(H, n) ? i * H->model->rank * H->model->rank : 0);
 }
 
 double ml_gramian_scale(const ml_gramian *H)
@@ -91,27 +142,20 @@ double ml_gramian_scale(const ml_gramian *H)
     return largest;
 }
 
-void ml_damp_rows_by_their_blocks(ml_gramian *H)
+static double effort_of(const ml_gramian *H, double for_each_entry, ml_gramian_cost weights)
 {
-    size_t R = H->model->rank;
-    double scale = ml_gramian_scale(H) + DBL_MIN;
-    for (size_t i = 0; i < H->model->stacked.size1; i++) {
-        gsl_vector diagonal = {R, R + 1, H->row_blocks + i * R * R, NULL, 0};
-        H->row_damping[i] = gsl_vector_max(&diagonal) / scale;
-    }
-}
-
-double ml_weighted_term_norm(const ml_gramian *H, size_t r)
-{
-    const gsl_matrix *U = &H->model->U[0];
-    double squares = 0;
-    for (size_t i = 0; i < U->size1; i++)
-        squares += pow(ML_AT(U, i, r), 2) * ml_gramian_block(H, 0, i)[r * (H->model->rank + 1)];
-    return sqrt(fmax(0, squares));
+    double R = (double)H->model->rank;
+    double calls = 1e4 * (double)H->model->order; /* what small products cost whatever their size */
+    double added = has_row_blocks(H) ? weights.linear + R * weights.squared : 0;
+    return calls + R * (for_each_entry * (double)H->model->all.size + added);
 }
 
 double ml_gramian_effort(const ml_gramian *H)
 {
-    double calls = 1e4 * (double)H->model->order; /* what small products cost whatever their size */
-    return calls + (double)H->model->rank * (6 * (double)H->model->all.size + H->A->gramian_effort);
+    return effort_of(H, 6, H->A->gramian_effort);
+}
+
+double ml_blocks_effort(const ml_gramian *H)
+{
+    return effort_of(H, 1, H->A->blocks_effort);
 }

@@ -19,14 +19,32 @@ struct ml_gramian {
     gsl_matrix Gamma[ML_MAX_ORDER][ML_MAX_ORDER];
     gsl_matrix W[ML_MAX_ORDER], S; /* room for products */
     double *row_blocks;  /* otherwise: the diagonal block of each row of the stacked factors */
-    double *row_damping; /* and the share of a damping that suits that row */
+    double *row_damping; /* and the share of a damping that suits that row; NULL for all */
+    double *room;        /* for the storage */
+    /* For scattered missing cells: take the complete J' J times the share of observed cells. */
+    bool approximate;
 };
 
 /* The operator at `model`. It goes on pointing to its arguments. */
 ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *model);
 
+/* Whether so many cells are observed that the approximation is within about a tenth. */
+bool ml_may_approximate(const ml_data *A, size_t rank);
+
+/* The operator, not yet computed. */
+ml_gramian *ml_gramian_room(ml_work *work, const ml_data *A, const ml_kruskal *model);
+
 /* Call after the model has changed. */
 void ml_gramian_update(ml_gramian *H);
+
+/* Brings only the diagonal blocks of mode n up to date, after the given factors have changed. */
+void ml_gramian_update_mode(ml_gramian *H, ml_modes changed, size_t n);
+
+/* Whether the rows of mode n have blocks of their own. */
+static inline bool ml_blocks_differ(const ml_gramian *H, size_t n)
+{
+    return !H->approximate && !(H->A->uniform & ml_mode(n));
+}
 
 /* out = J' J X */
 void ml_gramian_apply(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out);
@@ -37,15 +55,13 @@ const double *ml_gramian_block(const ml_gramian *H, size_t n, size_t i);
 /* The largest diagonal entry that J' J would have if every weight were 1. */
 double ml_gramian_scale(const ml_gramian *H);
 
-/* The norm of the weighted cells of term r. */
-double ml_weighted_term_norm(const ml_gramian *H, size_t r);
-
-/* About how many multiplications ml_gramian_apply() takes. */
+/* About how many multiplications ml_gramian_apply() takes, and ml_gramian_update(). */
 double ml_gramian_effort(const ml_gramian *H);
+double ml_blocks_effort(const ml_gramian *H);
 
-/* For the storages: the product if every weight were 1; and a damping in proportion to each row's
- * block, without which the rows of small weight would hardly move. */
+/* For the storages: the product if every weight were 1, and where the blocks of a mode go. In a
+ * mode along which the weights repeat, only the first is read. */
 void ml_gramian_over_all_cells(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out);
-void ml_damp_rows_by_their_blocks(ml_gramian *H);
+double *ml_row_blocks_of(const ml_gramian *H, size_t n);
 
 #endif

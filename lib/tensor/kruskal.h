@@ -4,6 +4,7 @@
 #define ML_TENSOR_KRUSKAL_H
 
 #include <multilin/model.h>
+#include <string.h>
 
 #include "linalg/linalg.h"
 
@@ -37,6 +38,17 @@ ml_kruskal *ml_kruskal_copy(ml_work *work, const ml_kruskal *model);
 
 /* A model of the same sizes whose entries are the given values. */
 ml_kruskal ml_kruskal_on(const double *values, const ml_kruskal *like);
+
+/* These two are quick for the many short rows of a factor, which GSL takes one by one. */
+static inline void ml_copy_factor(const gsl_matrix *from, gsl_matrix *to)
+{
+    memcpy(to->data, from->data, from->size1 * from->size2 * sizeof(double));
+}
+
+static inline void ml_clear_factor(gsl_matrix *U)
+{
+    memset(U->data, 0, U->size1 * U->size2 * sizeof(double));
+}
 
 /* A public model, its weights times `scale` absorbed in the first mode. Fails unless its sizes
  * agree and its numbers are finite. */

@@ -34,7 +34,7 @@ static void align(ml_work *work, ml_tucker *t)
 }
 
 /* Sequential truncation: only the first reduction reads the whole tensor. */
-ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *sizes, size_t wanted)
+ml_tucker ml_truncate_quickly(ml_work *work, const ml_data *A, const size_t *sizes, size_t wanted)
 {
     ml_tucker t = {.core = *A};
     for (ml_modes left = modes_to_reduce(A, sizes); left && !ml_failed(work);) {
@@ -43,6 +43,12 @@ ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *siz
         t.core = ml_mode_product(work, &t.core, n, t.X[n]);
         left &= ~ml_mode(n);
     }
+    return t;
+}
+
+ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *sizes, size_t wanted)
+{
+    ml_tucker t = ml_truncate_quickly(work, A, sizes, wanted);
     align(work, &t);
     return t;
 }

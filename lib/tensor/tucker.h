@@ -17,6 +17,9 @@ typedef struct {
 /* In two or three passes. Only the leading `wanted` directions need be accurate. */
 ml_tucker ml_compress_quickly(ml_work *work, const ml_data *A, const size_t *sizes, size_t wanted);
 
+/* The same, but the core is not turned, and has no singular values. */
+ml_tucker ml_truncate_quickly(ml_work *work, const ml_data *A, const size_t *sizes, size_t wanted);
+
 /* The truncated higher-order SVD. */
 ml_tucker ml_hosvd(ml_work *work, const ml_data *A, const size_t *sizes);
 

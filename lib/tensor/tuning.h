@@ -38,4 +38,20 @@ static const double ML_LITTLE_LEFT = 1.0 / 12;
  * weights usually mark bad values, which would lead an unweighted start astray. */
 static const double ML_TRUSTED_WEIGHT = 1.0 / 30;
 
+/* Missing cells are scattered if every slice has this share of the observed cells that it could
+ * expect, and it can expect so many. J' J is then within a few per cent of a multiple of that of
+ * the complete tensor. */
+static const double ML_EVEN_SHARE = 0.8;
+static const double ML_WELL_OBSERVED = 1000;
+
+/* A row's block of J' J is a sum over its observed cells, and errs by the root of terms over cells.
+ */
+static const double ML_OBSERVED_PER_TERM = 100;
+
+/* A step in a mask of bands costs as much as so many cells in a matrix product. */
+enum { ML_CELLS_PER_STEP = 4 };
+
+/* A listed cell costs about four times as much as one in a sweep. */
+static const double ML_LISTED_SHARE = 0.25;
+
 #endif

@@ -51,6 +51,8 @@ ml_term_pair ml_least_congruent(const ml_kruskal *model)
     ml_term_pair least = {.congruence = 1};
     for (size_t r = 0; r < model->rank; r++)
         for (size_t s = r + 1; s < model->rank; s++) {
+            if (ml_kruskal_weight(model, r) == 0 || ml_kruskal_weight(model, s) == 0)
+                continue;
             double congruence = 1;
             for (size_t n = 0; n < model->order; n++)
                 congruence *= ml_column_cosine(&model->U[n], r, &model->U[n], s);

@@ -16,7 +16,7 @@ typedef struct {
     size_t r, s;
 } ml_term_pair;
 
-/* The pair of the lowest congruence; 1 if there is just one term. */
+/* The pair of the lowest congruence; 1 if there is just one term that is not zero. */
 ml_term_pair ml_least_congruent(const ml_kruskal *model);
 
 /* The core consistency in per cent (Bro and Kiers, J. Chemometrics 17, 2003), with the columns of a
@@ -24,8 +24,8 @@ ml_term_pair ml_least_congruent(const ml_kruskal *model);
 double ml_core_consistency(ml_work *work, const ml_data *A, const ml_kruskal *model);
 
 /* Raises the doubts about a model in standard form, and returns its status. The f of the outcome
- * is the misfit alone. */
+ * is the misfit alone. For `isolated`, see isolation.h. */
 ml_stop ml_judge(ml_work *work, const ml_cp_problem *problem, const ml_kruskal *unit,
-                 const gsl_vector *weights, ml_cp_outcome outcome);
+                 const gsl_vector *weights, ml_cp_outcome outcome, bool isolated);
 
 #endif

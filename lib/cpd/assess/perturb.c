@@ -17,6 +17,11 @@ static double removable_share(ml_work *work, const ml_cp_problem *problem, const
 {
     ml_kruskal *balanced = ml_kruskal_copy(work, model), *descent = ml_kruskal_like(work, model);
     ml_kruskal *step = ml_kruskal_like(work, model);
+    for (size_t r = 0; balanced && r < model->rank; r++) {
+        gsl_vector term = ml_column(&balanced->stacked, r);
+        if (ml_kruskal_weight(model, r) == 0) /* its other columns mean nothing */
+            gsl_vector_set_zero(&term);
+    }
     if (balanced)
         ml_kruskal_balance(balanced, ml_all_modes(model->order));
     double f = ml_objective(work, problem, balanced, ml_free_modes(&problem->constraints), descent);
@@ -73,8 +78,8 @@ static void write_notes(ml_work *work, double removable, const ml_cp_uncertainty
     result->notes = notes;
     if (removable > 1e-6) {
         ml_raise_doubt(
-            work, ML_DOUBT_POOR_FIT,
-            "the model is not a least squares fit to A: a step would remove %.2g %% of its squared "
+            work, ML_DOUBT_UNCONFIRMED,
+            "the model is not a least squares fit to A: a step would remove %.3g %% of its squared "
             "error; check that it was fitted to this A, with these weights and constraints",
             100 * removable);
         notes[result->note_count++] = "the model is not a stationary point of the problem";

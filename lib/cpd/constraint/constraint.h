@@ -26,7 +26,8 @@ typedef struct {
 
 typedef struct ml_constraint ml_constraint;
 
-/* Any function may be NULL. Those that take a mode n are called for each mode of the constraint. */
+/* A function may be NULL, but bounds need project, find_face and clip. Those that take a mode n are
+ * called for each mode of the constraint. */
 typedef struct {
     unsigned traits;
     /* Fills a factor with random feasible columns. */

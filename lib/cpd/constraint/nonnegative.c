@@ -1,6 +1,5 @@
 /* Factors without a negative entry. */
-#include <math.h>
-
+#include "core/simd.h"
 #include "cpd/constraint/constraint.h"
 
 static void draw(gsl_rng *random, gsl_matrix *U)
@@ -8,13 +7,21 @@ static void draw(gsl_rng *random, gsl_matrix *U)
     ml_fill_uniform(random, U->data, U->size1 * U->size2);
 }
 
+ML_VECTORIZED static void cut_off(double *u, size_t size, size_t stride)
+{
+    if (stride == 1)
+        ML_EACH(i, size)
+            u[i] = u[i] > 0 ? u[i] : 0;
+    else
+        ML_EACH(i, size)
+            u[i * stride] = u[i * stride] > 0 ? u[i * stride] : 0;
+}
+
 static void project(ml_work *work, const ml_constraint *c, size_t n, const double *metric,
                     gsl_vector *u)
 {
     (void)work, (void)c, (void)n, (void)metric;
-    for (size_t i = 0; i < u->size; i++)
-        if (!(gsl_vector_get(u, i) > 0))
-            gsl_vector_set(u, i, 0);
+    cut_off(u->data, u->size, u->stride);
 }
 
 static void find_face(ml_work *work, const ml_constraint *c, size_t n, const ml_kruskal *model,

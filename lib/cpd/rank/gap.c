@@ -3,22 +3,34 @@
 #include <math.h>
 
 #include "cpd/rank/rank.h"
-#include "cpd/start/start.h"
 #include "cpd/tuning.h"
+#include "tensor/tucker.h"
 
-/* The last place where the values of mode n have a wide gap, or 0. With missing cells as
- * zeros, only the first half mean anything. Centring or symmetry make even noise fall to nothing,
- * at the end of a mode or beyond the length of the others. */
+/* The most independent fibres that mode n can have. Centring or symmetry make even noise fall to
+ * nothing after so many singular values. */
+static size_t room_in_mode(const ml_data *A, const ml_tucker *tucker, size_t n)
+{
+    ml_structure structure = ml_structure_of(A);
+    size_t own = 0, others = 1;
+    for (size_t m = 0; m < A->order; m++) {
+        size_t size = ml_min(tucker->core.shape[m], A->shape[m] - (structure.centred >> m & 1U));
+        if (m == n)
+            own = size;
+        else
+            others = structure.symmetric && n > 1 && m == 1 ? size * (size + 1) / 2 : others * size;
+    }
+    return ml_min(own, others);
+}
+
+/* The last place where the values of mode n have a wide gap, or 0. With missing cells as zeros,
+ * only the first half mean anything. */
 static size_t last_gap(const ml_data *A, const ml_tucker *tucker, size_t n)
 {
     const double *s = tucker->sv[n]->data, nothing = FLT_EPSILON * s[0];
-    size_t count = ml_min(tucker->sv[n]->size, tucker->core.cells / tucker->sv[n]->size);
-    for (size_t r = A->missing ? count / 2 : count - 1; r > 0; r--) {
-        bool structural =
-            s[r] <= nothing && (r + 1 == count || !(ml_long_modes(A, r + 1) & ~ml_mode(n)));
-        if (s[r - 1] > ML_WIDE_GAP * s[r] && s[r - 1] > nothing && !structural)
+    size_t count = ml_max(1, room_in_mode(A, tucker, n));
+    for (size_t r = A->missing ? count / 2 : count - 1; r > 0; r--)
+        if (s[r - 1] > ML_WIDE_GAP * s[r] && s[r - 1] > nothing)
             return r;
-    }
     return 0;
 }
 

@@ -1,9 +1,6 @@
 /* ml_cpd_rank(): the recommended rank, and the evidence for it. */
-#include <math.h>
-
 #include "cpd/options.h"
 #include "cpd/rank/rank.h"
-#include "cpd/search/fit.h"
 #include "cpd/tuning.h"
 #include "tensor/subspace.h"
 
@@ -15,20 +12,19 @@ ml_cpd_rank_options ml_cpd_rank_defaults(void)
 static void tabulate(ml_work *work, const ml_rank_trials *t, bool cross_validate,
                      ml_cpd_rank_result *result)
 {
-    const ml_data *A = &t->problem->A;
     gsl_matrix *table =
         ml_matrix(work, t->top, cross_validate ? ML_RANKS_CV_ERROR + 1 : ML_RANKS_CV_ERROR);
     ml_stop *stops = ml_alloc(work, t->top, sizeof *stops);
     for (size_t rank = 1; rank <= t->top && !ml_failed(work); rank++) {
         double *row = &ML_AT(table, rank - 1, 0);
-        double error = A->norm > 0 ? sqrt(t->at[rank].misfit) / A->norm : 0;
+        double error = ml_trial_error(t, rank);
         row[ML_RANKS_RANK] = (double)rank;
         row[ML_RANKS_REL_ERROR] = error;
         row[ML_RANKS_EXPLAINED] = 100 * (1 - error * error);
         row[ML_RANKS_CORE_CONSISTENCY] = t->at[rank].consistency;
         row[ML_RANKS_MIN_CONGRUENCE] = t->at[rank].congruence;
         if (cross_validate)
-            row[ML_RANKS_CV_ERROR] = ml_cross_validate(work, t->problem, t->options, rank);
+            row[ML_RANKS_CV_ERROR] = ml_cross_validate(work, t, rank);
         stops[rank - 1] = t->at[rank].stop;
     }
     result->ranks = table;
@@ -38,9 +34,9 @@ static void tabulate(ml_work *work, const ml_rank_trials *t, bool cross_validate
 /* Missing cells are filled in from the recommended model. */
 static void find_singular_values(ml_work *work, const ml_rank_trials *t, ml_cpd_rank_result *result)
 {
-    ml_data A = t->problem->A;
+    ml_data A = t->problem.A;
     if (!ml_is_uniform(&A) && result->rank)
-        A.imputation = ml_cp_fit_rank(work, t->problem, t->options, result->rank).best.model;
+        A.imputation = t->at[result->rank].model;
     for (size_t n = 0; n < A.order; n++) {
         size_t length = A.shape[n],
                wanted = ml_max(ML_FIRST_SINGULAR_VALUES, t->top + ML_FIRST_SPARE);
@@ -67,13 +63,14 @@ ml_status ml_cpd_rank(ml_context *context, const ml_tensor *A, const ml_cpd_rank
     if (ml_given_modes(&stated) || stated.fixed)
         ml_fail(&work, ML_ERROR_OPTION, "given factors have a rank already; leave them out");
     ml_cp_problem problem = ml_pose_problem(&work, A, &stated);
-    ml_rank_trials trials = ml_try_ranks(&work, &problem, &stated, options->max_rank);
+    ml_rank_trials trials;
+    ml_rank_choice found = ml_try_ranks(&work, &problem, &stated, options->max_rank, true, &trials);
 
     ml_mark mark = ml_work_mark(&work);
     ml_rank_choice *choice = ml_alloc(&work, 1, sizeof *choice);
     if (!choice)
         return ml_work_close(&work, NULL);
-    *choice = ml_decide_rank(&work, &trials);
+    *choice = found;
     result->rank = choice->rank;
     result->reason = choice->reason;
     tabulate(&work, &trials, options->cross_validate, result);
@@ -82,6 +79,11 @@ ml_status ml_cpd_rank(ml_context *context, const ml_tensor *A, const ml_cpd_rank
     if (choice->rank == 0)
         ml_raise_doubt(&work, ML_DOUBT_INSIGNIFICANT, "%s; check the data and their shape",
                        choice->reason);
+    if (trials.left_out)
+        ml_raise_doubt(&work, ML_DOUBT_OUTLIERS,
+                       "gross errors in %zu of the cells are left out of the table; see them with "
+                       "{cpd-sgsd --robust|robust in ml_cpd}",
+                       trials.left_out);
     result->doubts = work.doubts;
     return ml_work_close(&work, &result->memory);
 }

@@ -1,14 +1,11 @@
-/* Alternating least squares (section 2). Each row of a factor has its own R x R normal equations.
- * They are solved for a correction, from the residual, which keeps the result accurate. */
+/* Alternating least squares (section 2), from the residual and so to full accuracy. */
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 #include "cpd/refine/divergence.h"
+#include "cpd/refine/factor.h"
 #include "cpd/refine/refine.h"
 #include "cpd/tuning.h"
-#include "linalg/small.h"
-#include "tensor/gramian.h"
 
 typedef struct {
     const ml_cp_problem *problem;
@@ -20,7 +17,7 @@ typedef struct {
 static state new_state(ml_work *work, const ml_cp_problem *problem, ml_kruskal *model)
 {
     return (state){problem, model, ml_kruskal_like(work, model),
-                   ml_gramian_new(work, &problem->A, model),
+                   ml_gramian_room(work, &problem->A, model),
                    ml_scalable_modes(&problem->constraints)};
 }
 
@@ -30,57 +27,16 @@ static double evaluate(ml_work *work, const state *s, size_t n)
     return ml_objective(work, s->problem, s->model, ml_mode(n), s->descent);
 }
 
-static void solve_rows(const state *s, size_t n)
-{
-    size_t R = s->model->rank;
-    gsl_matrix *U = &s->model->U[n], *inverse = &s->H->S;
-    for (size_t i = 0, rows = ml_is_uniform(&s->problem->A) ? U->size1 : 1; i < U->size1;
-         i += rows) {
-        gsl_matrix g = ml_block(&s->descent->U[n], i, 0, rows, R), u = ml_block(U, i, 0, rows, R);
-        memcpy(inverse->data, ml_gramian_block(s->H, n, i), R * R * sizeof(double));
-        gsl_matrix_add_diagonal(inverse, ml_penalty_curvature(&s->problem->constraints, n));
-        ml_invert_submatrix(inverse->data, R, NULL);
-        gsl_blas_dgemm(CblasNoTrans, CblasNoTrans, 1, &g, inverse, 1, &u);
-    }
-}
-
-/* The best feasible column r for the others as they stand: the unconstrained one, projected in the
- * metric of its own curvature. The descent direction follows the change. */
-static void solve_column(ml_work *work, const state *s, size_t n, size_t r, double *metric,
-                         gsl_vector *best)
-{
-    size_t R = s->model->rank;
-    gsl_matrix *U = &s->model->U[n], *g = &s->descent->U[n];
-    double penalty = ml_penalty_curvature(&s->problem->constraints, n);
-    for (size_t i = 0; i < U->size1; i++) {
-        metric[i] = fmax(DBL_MIN, ml_gramian_block(s->H, n, i)[r * R + r] + penalty);
-        best->data[i] = ML_AT(U, i, r) + (metric[i] > DBL_MIN ? ML_AT(g, i, r) / metric[i] : 0);
-    }
-    ml_project_column(work, &s->problem->constraints, n, metric, best);
-    for (size_t i = 0; i < U->size1; i++) {
-        const double *coupling = ml_gramian_block(s->H, n, i) + r * R;
-        double step = best->data[i] - ML_AT(U, i, r);
-        ML_AT(U, i, r) = best->data[i];
-        ML_AT(g, i, r) -= step * penalty;
-        for (size_t k = 0; k < R; k++)
-            ML_AT(g, i, k) -= step * coupling[k];
-    }
-}
-
 /* Solves for mode n, whose descent direction is at hand. */
 static void update(ml_work *work, const state *s, size_t n)
 {
-    ml_gramian_update(s->H);
-    if (!(ml_modes_with(&s->problem->constraints, ML_BOUNDS) & ml_mode(n))) {
-        solve_rows(s, n);
-        return;
-    }
-    ml_mark mark = ml_work_mark(work);
-    double *metric = ml_doubles(work, s->model->U[n].size1);
-    gsl_vector *best = ml_vector(work, s->model->U[n].size1);
-    for (size_t k = 0; best && k < ML_COLUMN_SWEEPS * s->model->rank; k++)
-        solve_column(work, s, n, k % s->model->rank, metric, best);
-    ml_release(work, mark);
+    const ml_constraints *constraints = &s->problem->constraints;
+    double curvature[s->model->rank];
+    for (size_t r = 0; r < s->model->rank; r++)
+        curvature[r] = ml_penalty_curvature(constraints, n);
+    ml_gramian_update_mode(s->H, ml_all_modes(s->model->order), n);
+    ml_solve_factor(work, &(ml_factor_problem){constraints, s->H, n, curvature, ML_COLUMN_SWEEPS},
+                    &s->descent->U[n], &s->model->U[n]);
 }
 
 void ml_als_update(ml_work *work, const ml_cp_problem *problem, ml_kruskal *model, size_t n)
@@ -119,11 +75,15 @@ static double sweep(ml_work *work, const state *s, tied_update *update_tied)
 static bool leads_to_divergence(ml_work *work, const ml_cp_problem *problem,
                                 const ml_kruskal *model)
 {
-    if (ml_excess(&problem->A, model) < ML_NOTABLE_EXCESS)
+    if (ml_excess(&problem->A, model) < ML_NOTABLE_INFLATION)
         return false;
-    ml_cp_control control = {
-        .max_iterations = 100, .tolerance = 1e-12, .near = true, .stage = "look ahead"};
-    return ml_cp_lm(work, problem, &control, ml_kruskal_copy(work, model)).stop == ML_DEGENERATE;
+    ml_cp_control control = {.max_iterations = ML_LOOK_AHEAD_ITERATIONS,
+                             .tolerance = 1e-12,
+                             .near = true,
+                             .stage = "look ahead"};
+    ml_kruskal *ahead = ml_kruskal_copy(work, model);
+    ml_cp_outcome outcome = ml_cp_lm(work, problem, &control, ahead);
+    return outcome.stop == ML_DEGENERATE || ml_has_diverged(work, problem, ahead, outcome.f);
 }
 
 static ml_cp_outcome alternate(ml_work *work, const ml_cp_problem *problem,

@@ -22,7 +22,7 @@ static double evaluate(ml_work *work, state *s)
 {
     ml_balance(&s->problem->constraints, s->model);
     ml_gramian_update(s->H);
-    s->outcome.effort += ml_pass_effort(&s->problem->A, s->model->rank);
+    s->outcome.effort += ml_pass_effort(&s->problem->A, s->model->rank) + ml_blocks_effort(s->H);
     return ml_objective(work, s->problem, s->model, ml_free_modes(&s->problem->constraints),
                         s->descent);
 }
@@ -97,30 +97,57 @@ static bool try_step(ml_work *work, state *s, double predicted)
     return true;
 }
 
+/* Terms that are inflated are followed closely, since only that shows whether they come to rest. */
+static double tolerance_now(const state *s, const ml_cp_control *control,
+                            const ml_divergence *watch)
+{
+    bool slow = control->easing && s->outcome.iterations >= ML_SLOW_ITERATIONS &&
+                watch->inflation < ML_SUSPECT_INFLATION;
+    return slow ? ML_SLOW_TOLERANCE : control->tolerance;
+}
+
+/* The prospect is a multiple of what a step with little damping promises. */
+static bool is_hopeless(state *s, const ml_cp_control *control, double predicted)
+{
+    bool telling = s->outcome.iterations > 1 && s->damping < ML_VALLEY_DAMPING && predicted > 0;
+    s->outcome.prospect = telling ? ML_LM_PATIENCE * predicted : s->outcome.f;
+    s->outcome.gave_up =
+        control->to_beat > 0 && s->outcome.f - s->outcome.prospect > control->to_beat;
+    return s->outcome.gave_up;
+}
+
 static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
 {
+    ml_cp_outcome *outcome = &s->outcome;
     ml_divergence watch = {.growths = control->diverging ? ML_GROWTHS : 0};
     while (!ml_failed(work)) {
         double mu = s->damping * ml_gramian_scale(s->H);
         double predicted = ml_secant_step(&s->secants, &s->solver, s->descent, mu, s->step);
-        s->outcome.rough = false;
-        bool slow = control->easing && s->outcome.iterations >= ML_SLOW_ITERATIONS;
-        if (fabs(predicted) <=
-            (slow ? ML_SLOW_TOLERANCE : control->tolerance) * s->outcome.f + noise_in_f(s))
+        outcome->rough = false;
+        outcome->prospect = 0;
+        if (fabs(predicted) <= tolerance_now(s, control, &watch) * outcome->f + noise_in_f(s))
             return ML_CONVERGED;
-        s->outcome.rough = control->one_of_many && s->outcome.iterations >= ML_QUICK_ITERATIONS;
-        if (s->outcome.rough && fabs(predicted) <= ML_ROUGH_TOLERANCE * s->outcome.f)
+        outcome->rough = control->one_of_many && outcome->iterations >= ML_QUICK_ITERATIONS;
+        if (outcome->rough && fabs(predicted) <= ML_ROUGH_TOLERANCE * outcome->f)
             return ML_CONVERGED;
-        if (s->outcome.iterations == control->max_iterations ||
-            (s->outcome.rough && s->outcome.iterations == ML_ROUGH_ITERATIONS))
+        if (is_hopeless(s, control, predicted)) {
+            outcome->rough = true;
             return ML_MAX_ITERATIONS;
+        }
+        if (outcome->iterations == control->max_iterations ||
+            (control->most_effort > 0 &&
+             outcome->effort + s->solver.effort > control->most_effort) ||
+            (outcome->rough && outcome->iterations == ML_ROUGH_ITERATIONS))
+            return ml_is_growing(&watch) && watch.inflation > ML_SUSPECT_INFLATION
+                       ? ML_DEGENERATE
+                       : ML_MAX_ITERATIONS;
         if (s->damping > ML_MOST_DAMPING)
             return ML_STALLED;
         if (!try_step(work, s, predicted))
             continue;
-        s->outcome.iterations++;
-        ml_record_iteration(work, s->problem, control, s->model, &s->outcome);
-        if (ml_diverges(&watch, s->problem, s->model, s->outcome.f, s->outcome.rough))
+        outcome->iterations++;
+        ml_record_iteration(work, s->problem, control, s->model, outcome);
+        if (ml_diverges(&watch, s->problem, ml_inflation(s->H), outcome->f, outcome->rough))
             return ML_DEGENERATE;
     }
     return ML_STALLED;
@@ -136,10 +163,13 @@ ml_cp_outcome ml_cp_lm(ml_work *work, const ml_cp_problem *problem, const ml_cp_
                .saved_model = ml_kruskal_like(work, model),
                .saved_descent = ml_kruskal_like(work, model),
                .step = ml_kruskal_like(work, model),
-               .H = ml_gramian_new(work, &problem->A, model),
+               .H = ml_gramian_room(work, &problem->A, model),
                .secants = ml_secants_new(work, model),
                .growth = 2};
+    if (s.H)
+        s.H->approximate = ml_may_approximate(&problem->A, model->rank);
     s.solver = ml_step_solver_new(work, problem, s.H);
+    s.solver.briefly = control->brief_steps;
     if (ml_failed(work))
         return s.outcome;
     s.outcome.f = evaluate(work, &s);

@@ -8,18 +8,23 @@
 typedef struct {
     size_t max_iterations;
     double tolerance;
-    bool near;         /* the start is expected to lie near a minimum */
-    bool diverging;    /* the terms of the start were already diverging */
-    bool one_of_many;  /* if it is slow, a rough idea of its minimum will do */
-    bool easing;       /* the tolerance may be eased if convergence is slow */
-    const char *stage; /* for progress reports */
-    ml_trace *trace;   /* of |A - model| */
+    bool near;          /* the start is expected to lie near a minimum */
+    bool diverging;     /* the terms of the start were already diverging */
+    bool one_of_many;   /* if it is slow, a rough idea of its minimum will do */
+    bool easing;        /* the tolerance may be eased if convergence is slow */
+    bool brief_steps;   /* a step may be solved for roughly, to save time */
+    double most_effort; /* unless 0 */
+    double to_beat;     /* unless 0, it gives up when f is plainly not going to fall to this */
+    const char *stage;  /* for progress reports */
+    ml_trace *trace;    /* of |A - model| */
 } ml_cp_control;
 
 typedef struct {
     double f;
     ml_stop stop;
-    bool rough; /* it was one of many, and stopped early */
+    bool rough;      /* it was one of many, and stopped early */
+    bool gave_up;    /* it was not going to beat the mark */
+    double prospect; /* how much further f might still fall */
     size_t iterations;
     double effort; /* in multiplications, roughly: a measure of time that repeats exactly */
 } ml_cp_outcome;

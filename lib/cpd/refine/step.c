@@ -10,10 +10,10 @@
 #include "linalg/cg.h"
 #include "linalg/small.h"
 
-static bool rows_differ(const ml_cp_problem *problem, size_t n)
+static bool rows_differ(const ml_step_solver *s, size_t n)
 {
-    return !ml_is_uniform(&problem->A) ||
-           ml_modes_with(&problem->constraints, ML_BOUNDS) & ml_mode(n);
+    return ml_blocks_differ(s->H, n) ||
+           ml_modes_with(&s->problem->constraints, ML_BOUNDS) & ml_mode(n);
 }
 
 ml_step_solver ml_step_solver_new(ml_work *work, const ml_cp_problem *problem, ml_gramian *H)
@@ -23,7 +23,7 @@ ml_step_solver ml_step_solver_new(ml_work *work, const ml_cp_problem *problem, m
         return s;
     const ml_kruskal *model = H->model;
     for (size_t n = 0; n < model->order; n++)
-        s.inverses[n] = ml_doubles(work, (rows_differ(problem, n) ? model->U[n].size1 : 1) *
+        s.inverses[n] = ml_doubles(work, (rows_differ(&s, n) ? model->U[n].size1 : 1) *
                                              model->rank * model->rank);
     s.face = ml_face_new(work, model);
     s.r = ml_kruskal_like(work, model);
@@ -47,8 +47,7 @@ static void invert_blocks(ml_step_solver *s)
     size_t R = free->rank;
     for (size_t n = 0; n < free->order; n++) {
         double penalty = ml_penalty_curvature(&s->problem->constraints, n);
-        for (size_t i = 0, rows = rows_differ(s->problem, n) ? free->U[n].size1 : 1; i < rows;
-             i++) {
+        for (size_t i = 0, rows = rows_differ(s, n) ? free->U[n].size1 : 1; i < rows; i++) {
             gsl_matrix block = ml_as_matrix(s->inverses[n] + i * R * R, R, R);
             memcpy(block.data, ml_gramian_block(s->H, n, i), R * R * sizeof(double));
             gsl_matrix_add_diagonal(&block, penalty + damping_of(s, n, i));
@@ -57,25 +56,12 @@ static void invert_blocks(ml_step_solver *s)
     }
 }
 
-ML_INLINE void multiply_rows_of(size_t R, size_t rows, const double *blocks, const double *in,
-                                double *out)
+static double inversion_effort(const ml_step_solver *s)
 {
-    for (size_t i = 0; i < rows; i++, in += R, out += R) {
-        double sum[R];
-        ML_EACH(k, R)
-            sum[k] = 0;
-        for (size_t r = 0; r < R; r++, blocks += R)
-            ML_EACH(k, R)
-                sum[k] += in[r] * blocks[k];
-        memcpy(out, sum, sizeof sum);
-    }
-}
-
-/* Each row of `in` times its own R x R block. */
-ML_VECTORIZED static void multiply_rows(size_t rows, size_t R, const double *blocks,
-                                        const double *in, double *out)
-{
-    ML_WITH_CONSTANT(R, multiply_rows_of, rows, blocks, in, out)
+    double R = (double)s->r->rank, blocks = 0;
+    for (size_t n = 0; n < s->r->order; n++)
+        blocks += rows_differ(s, n) ? (double)s->r->U[n].size1 : 1;
+    return blocks * R * R * (2 * R + 30);
 }
 
 static void precondition(void *shared, gsl_vector *r, gsl_vector *z)
@@ -84,10 +70,11 @@ static void precondition(void *shared, gsl_vector *r, gsl_vector *z)
     const ml_step_solver *s = shared;
     size_t R = s->r->rank;
     ml_confine(&s->problem->constraints, &s->face, s->r);
+    ml_clear_factor(&s->z->stacked);
     for (size_t n = 0; n < s->r->order; n++) {
         gsl_matrix inverse = ml_as_matrix(s->inverses[n], R, R);
-        if (rows_differ(s->problem, n))
-            multiply_rows(s->r->U[n].size1, R, s->inverses[n], s->r->U[n].data, s->z->U[n].data);
+        if (rows_differ(s, n))
+            ml_add_rows_times_blocks(1, &s->r->U[n], s->inverses[n], &s->z->U[n]);
         else
             ml_multiply(&s->r->U[n], &inverse, &s->z->U[n]);
     }
@@ -131,6 +118,14 @@ static void multiply(void *shared, const gsl_vector *p, gsl_vector *Hp)
     s->effort += ml_gramian_effort(s->H);
 }
 
+static size_t most_steps(const ml_step_solver *s)
+{
+    if (!s->briefly)
+        return ML_MOST_CG_STEPS;
+    return ml_modes_with(&s->problem->constraints, ML_BOUNDS) ? ML_BRIEF_BOUNDED_CG_STEPS
+                                                              : ML_BRIEF_CG_STEPS;
+}
+
 double ml_solve_step(ml_step_solver *s, const ml_kruskal *g, double mu, ml_kruskal *X)
 {
     ml_work *work = s->H->work;
@@ -141,15 +136,17 @@ double ml_solve_step(ml_step_solver *s, const ml_kruskal *g, double mu, ml_krusk
                 &s->p->all,
                 &s->Hp->all,
                 &s->z->all,
-                .most_steps = ML_MOST_CG_STEPS};
+                .most_steps = most_steps(s)};
     s->mu = mu;
     gsl_blas_dcopy(&g->all, &s->r->all);
     ml_find_face(work, constraints, s->H->model, s->r, &s->face);
-    gsl_vector_set_zero(&X->all);
+    ml_clear_factor(&X->stacked);
     gsl_blas_dcopy(&g->all, &s->r->all);
     bool clipped = true;
-    for (size_t round = 0; round < ML_MOST_CLIPPINGS && clipped; round++) {
+    for (size_t round = 0; round < (s->briefly ? ML_BRIEF_CLIPPINGS : ML_MOST_CLIPPINGS) && clipped;
+         round++) {
         invert_blocks(s);
+        s->effort += inversion_effort(s);
         ml_conjugate_gradients(&cg, ML_STEP_ACCURACY, &X->all, &s->r->all);
         clipped = ml_clip(work, constraints, s->H->model, X, &s->face);
         multiply(s, &X->all, &s->Hp->all);

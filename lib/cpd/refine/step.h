@@ -9,6 +9,7 @@
 typedef struct {
     const ml_cp_problem *problem;
     ml_gramian *H;
+    bool briefly; /* a short step that is cheap will do */
     double mu;
     ml_face face;                   /* along which the last step went */
     double *inverses[ML_MAX_ORDER]; /* of the diagonal blocks: one for the mode, or one a row */

@@ -3,8 +3,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "cpd/assess/noise.h"
 #include "cpd/options.h"
+#include "cpd/terms.h"
 #include "cpd/tuning.h"
 
 /* The largest multilinear rank of the core, counting singular values above `negligible`. */
@@ -54,32 +54,41 @@ static bool fewer_terms_suffice(ml_work *work, const ml_cp_setting *setting, ml_
     return true;
 }
 
-/* A penalty drives terms towards zero, which an iteration never quite reaches. Without a term of
- * norm w the misfit grows by at most w^2 + 2 w sqrt(f), so one whose penalty is more can go. */
-static void drop_vanishing_terms(const ml_cp_problem *problem, ml_attempt *best)
+/* At a stationary point, the misfit rises without a term by its squared norm and 2 / N of its
+ * penalty. If that is less than the penalty, the term can go. Returns whether one did. */
+static bool drop_a_term(ml_work *work, const ml_cp_problem *problem, ml_kruskal *model)
 {
     const ml_constraints *constraints = &problem->constraints;
-    ml_kruskal *model = best->model;
-    for (size_t r = 0; r < model->rank; r++) {
-        double w = ml_kruskal_weight(model, r), penalty = 0;
+    const gsl_matrix *products = ml_modes_with(constraints, ML_PENALIZES)
+                                     ? ml_term_products_in(work, &problem->A, model)
+                                     : NULL;
+    for (size_t r = 0; products && r < model->rank; r++) {
+        double penalty = 0;
         for (size_t n = 0; n < model->order; n++) {
             gsl_vector u = ml_column(&model->U[n], r);
             penalty += ml_penalty_curvature(constraints, n) * ml_dot(&u, &u);
         }
-        gsl_vector carrier = ml_column(&model->U[__builtin_ctz(ml_scalable_modes(constraints))], r);
-        if (penalty > w * (w + 2 * sqrt(best->outcome.f)))
-            gsl_vector_set_zero(&carrier);
+        if (ml_kruskal_weight(model, r) == 0 ||
+            penalty * (1 - 2 / (double)model->order) <= ML_AT(products, r, r))
+            continue;
+        for (size_t n = 0; n < model->order; n++) {
+            gsl_vector u = ml_column(&model->U[n], r);
+            gsl_blas_dscal(ml_free_modes(constraints) & ml_mode(n) ? 0 : DBL_EPSILON, &u);
+        }
+        return true;
     }
+    return false;
 }
 
 ml_cp_fit ml_cp_fit_rank(ml_work *work, const ml_cp_problem *problem, const ml_cpd_options *options,
-                         size_t rank)
+                         size_t rank, ml_fit_hint hint)
 {
-    ml_cp_fit fit = {0};
+    ml_cp_fit fit = {.confirmed = true};
     ml_cpd_options settled = ml_settle_options(work, problem, options, rank);
     if (ml_failed(work))
         return fit;
-    ml_cp_setting setting = {&settled, *problem, {.core = problem->A}};
+    ml_cp_setting setting = {&settled,     *problem,     {.core = problem->A},
+                             hint.smaller, hint.to_beat, .hasty = hint.hasty};
     if (problem->A.norm == 0) {
         if (options->schur)
             ml_fail(work, ML_ERROR_INPUT,
@@ -88,11 +97,11 @@ ml_cp_fit ml_cp_fit_rank(ml_work *work, const ml_cp_problem *problem, const ml_c
         ml_trace_add(fit.best.trace, 0);
         return fit;
     }
-    setting.tucker = ml_cp_compress(work, &settled, &problem->A, ML_FIRST_SPARE);
+    setting.tucker = ml_cp_compress(work, &settled, &problem->A);
     if (ml_failed(work) || fewer_terms_suffice(work, &setting, &fit))
         return fit;
     fit = ml_cp_search(work, &setting);
-    if (!ml_failed(work))
-        drop_vanishing_terms(problem, &fit.best);
+    while (!ml_failed(work) && drop_a_term(work, problem, fit.best.model))
+        ml_attempt_finish(work, &setting, &fit.best);
     return fit;
 }

@@ -1,47 +1,23 @@
-/* The first start is algebraic, and where the model holds it is the only one. Real data have
- * structure in the residual, and local minima. Then many starts run on a larger core, where they
- * are cheap, and each distinct minimum is refined on the whole tensor. A core knows nothing of
- * missing cells or constraints, so with those some starts run on the whole tensor too.
- *
- * Starts run in batches of a fixed size, and effort is counted, not timed. The threads and the
- * machine's load therefore do not change which starts are made. */
+/* The first start is algebraic. Where its residual is too small to leave room for a better fit, it
+ * is the only one. */
 #include "cpd/search/search.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "cpd/assess/noise.h"
+#include "core/multistart.h"
+#include "cpd/assess/isolation.h"
 #include "cpd/options.h"
+#include "cpd/search/level.h"
 #include "cpd/tuning.h"
 
-typedef struct {
-    const ml_cp_setting *setting;
-    ml_attempt *attempts;
-    size_t count;
-    double budget;
-} search;
-
-typedef enum { ON_CORE, ON_WHOLE } stage;
-
-typedef struct {
-    const ml_cp_setting *setting;
-    ml_attempt **attempts;
-    stage stage;
-    bool from_start;
-} batch;
-
-ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_data *A,
-                         size_t spare)
+ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_data *A)
 {
     if (ml_given_modes(options) ||
-        (!ml_method_of(options)->start && options->compress <= ML_COMPRESS_NONE))
+        (ml_method_of(options)->own && options->compress <= ML_COMPRESS_NONE))
         return (ml_tucker){.core = *A};
 
-    size_t sizes[ML_MAX_ORDER] = {0}, R = options->rank;
-    /* At a high order, each spare index multiplies the size of the core. */
-    while (spare > 1 && A->order > 3 &&
-           pow((double)(R + spare), (double)A->order) > ML_MOST_CORE_CELLS)
-        spare--;
+    size_t sizes[ML_MAX_ORDER] = {0}, R = options->rank,
+           spare = ml_affordable_spare(A->order, R, ML_FIRST_SPARE);
     for (size_t n = 0; n < A->order; n++) {
         bool kept = options->compress == ML_COMPRESS_NONE && !(options->pencil & ml_mode(n));
         size_t size = options->compress == ML_COMPRESS_AUTO ? R + spare : R;
@@ -59,252 +35,145 @@ ml_tucker ml_cp_compress(ml_work *work, const ml_cpd_options *options, const ml_
     }
 }
 
-static bool is_algebraic(const ml_cp_setting *setting, size_t index)
+static bool explores(const ml_cpd_options *o)
 {
-    const ml_cpd_options *o = setting->options;
-    const ml_cp_method *method = ml_method_of(o);
-    if (ml_given_modes(o) || !ml_start_applies(method, &setting->whole.A, o->rank))
-        return false;
-    return !method->searches || index < ML_ALGEBRAIC_STARTS || o->refine == ML_REFINE_NONE;
+    return ml_method_of(o)->searches && o->refine != ML_REFINE_NONE && o->starts != 1;
 }
 
-static const ml_cp_outcome *outcome_at(const ml_attempt *attempt, stage at)
+/* A start of the method's own kind, to its end. */
+static ml_algebraic_record run_method(ml_work *work, const ml_cp_setting *setting, double to_beat,
+                                      ml_attempt *attempt)
 {
-    return at == ON_CORE ? &attempt->on_core : &attempt->outcome;
-}
-
-/* Rough and diverging runs are cut off at different points on their way to the same value. */
-static bool same_minimum(const ml_data *A, const ml_cp_outcome *a, const ml_cp_outcome *b)
-{
-    double tolerance = a->rough || b->rough ? ML_ROUGHLY_SAME_ERROR : ML_SAME_ERROR;
-    if (a->stop == ML_DEGENERATE && b->stop == ML_DEGENERATE)
-        tolerance = ML_SAME_INFIMUM;
-    return fabs(sqrt(a->f) - sqrt(b->f)) <= tolerance * sqrt(a->f) + A->precision * A->norm;
-}
-
-static void run_one(ml_work *work, size_t i, void *shared)
-{
-    const batch *b = shared;
-    if (b->from_start && b->attempts[i]->small)
-        ml_attempt_core(work, b->setting, b->attempts[i]);
-    if (b->stage == ON_WHOLE)
-        ml_attempt_whole(work, b->setting, b->attempts[i]);
-}
-
-/* Runs a batch, and returns its effort. */
-static double run(ml_work *work, const search *s, batch b, size_t count)
-{
-    for (size_t i = 0; b.stage == ON_WHOLE && i < count; i++)
-        ml_prepare_whole(work, b.setting, b.attempts[i]);
-    size_t threads = work->threads;
-    if (s->attempts[0].on_core.effort + s->attempts[0].outcome.effort < ML_WORTH_A_THREAD)
-        work->threads = 1;
-    if (count == 1 && !ml_failed(work))
-        run_one(work, 0, &b); /* with all the threads for its passes */
-    else
-        ml_work_each(work, count, run_one, &b);
-    work->threads = threads;
-    double effort = 0;
-    for (size_t i = 0; i < count; i++)
-        effort += outcome_at(b.attempts[i], b.stage)->effort;
-    return effort;
-}
-
-static ml_attempt *best_attempt(const search *s)
-{
-    const ml_data *A = &s->setting->whole.A;
-    ml_attempt *best = &s->attempts[0];
-    for (ml_attempt *a = best + 1; a < s->attempts + s->count; a++) {
-        if (!a->model)
-            continue;
-        bool tie = fabs(sqrt(a->outcome.f) - sqrt(best->outcome.f)) <=
-                   1e-9 * sqrt(a->outcome.f) + A->precision * A->norm;
-        if (tie ? a->outcome.stop < best->outcome.stop : a->outcome.f < best->outcome.f)
-            best = a;
+    ml_algebraic_record record = {0};
+    attempt->algebraic = ml_has_algebraic_start(setting);
+    if (attempt->algebraic || ml_core_pays(setting)) {
+        ml_prepare_core(work, setting, attempt);
+        record = ml_attempt_core(work, setting, attempt);
     }
-    return best;
+    ml_attempt_whole(work, setting, to_beat, attempt);
+    attempt->small = NULL;
+    return record;
 }
 
-static bool is_exact(const search *s)
+typedef struct {
+    const ml_cp_setting *setting;
+    ml_attempt attempts[ML_LEAST_BATCH];
+} batch;
+
+static void run_in_batch(ml_work *work, size_t i, void *shared)
 {
-    const ml_cp_outcome *best = &best_attempt(s)->outcome;
-    return best->stop == ML_CONVERGED &&
-           sqrt(best->f) <= s->setting->whole.A.precision * s->setting->whole.A.norm;
+    batch *b = shared;
+    run_method(work, b->setting, 0, &b->attempts[i]);
 }
 
-/* Whether the minima of the core lie next to those of the whole problem. */
-static bool core_is_faithful(const ml_cp_problem *whole)
+/* A method that was asked for by name is repeated as often as the options say. */
+static void repeat(ml_work *work, const ml_cp_setting *setting, ml_cp_fit *fit)
 {
-    return ml_is_uniform(&whole->A) && !ml_modes_with(&whole->constraints, ML_BOUNDS);
-}
-
-/* Whether the residual is small beside the weakest direction that the model needs. Any better fit
- * then lies close by, and two starts that agree settle the matter. */
-static bool is_clear_cut(const search *s)
-{
-    const ml_tucker *tucker = &s->setting->tucker;
-    const ml_cp_problem *whole = &s->setting->whole;
-    size_t R = s->setting->options->rank, clear = 0;
-    for (size_t n = 0; n < tucker->core.order; n++)
-        clear += tucker->sv[n] && tucker->sv[n]->size >= R &&
-                 sqrt(s->attempts[0].outcome.f) < tucker->sv[n]->data[R - 1] / 2;
-    return clear >= 2 && core_is_faithful(whole) && s->attempts[0].outcome.stop == ML_CONVERGED;
-}
-
-/* After n starts have found w minima, the share of starts that would lead to a new one is expected
- * to be w (w + 1) / (n (n - 1)) (Boender and Rinnooy Kan, Math. Program. 37, 1987). */
-static bool seen_enough(const search *s, size_t starts, size_t minima)
-{
-    if (minima == 1 && starts >= 2 && is_clear_cut(s))
-        return true;
-    return (double)(minima * (minima + 1)) < ML_UNSEEN_SHARE * (double)(starts * (starts - 1));
-}
-
-/* Makes up to `most` starts, as far as the given stage. One that repeats an earlier minimum hands
- * its hit to that attempt. */
-static void explore(ml_work *work, search *s, stage until, size_t most)
-{
-    const ml_cp_setting *setting = s->setting;
-    bool counted = setting->options->starts > 0;
-    size_t first = s->count, oldest = until == ON_WHOLE && first == 1 ? 0 : first;
-    size_t minima = first - oldest;
-    for (double effort = 0; s->count < first + most && !ml_failed(work);) {
-        ml_attempt *next[ML_BATCH];
-        bool one_may_do = !counted && s->count == 1 && oldest == 0 && is_clear_cut(s);
-        size_t count = one_may_do ? 1 : ml_min(ML_BATCH, first + most - s->count);
+    const ml_data *A = &setting->whole.A;
+    size_t starts = setting->options->starts;
+    ml_cp_outcome *outcomes = ml_alloc(work, starts, sizeof *outcomes);
+    for (fit->starts = 1; fit->starts < starts && !ml_failed(work);) {
+        ml_mark mark = ml_work_mark(work);
+        batch b = {.setting = setting};
+        size_t count = ml_min(ML_LEAST_BATCH, starts - fit->starts);
         for (size_t i = 0; i < count; i++) {
-            next[i] = &s->attempts[s->count + i];
-            *next[i] = (ml_attempt){s->count + i, is_algebraic(setting, s->count + i), .hits = 1};
-            if (until == ON_CORE || next[i]->algebraic)
-                ml_prepare_core(work, setting, next[i]);
+            b.attempts[i].index = fit->starts + i;
+            ml_prepare_whole(work, setting, &b.attempts[i]);
         }
-        effort += run(work, s, (batch){setting, next, until, true}, count);
-        for (size_t i = 0; i < count; i++, s->count++) {
-            ml_attempt *twin = &s->attempts[oldest];
-            while (twin < next[i] &&
-                   !(twin->hits && same_minimum(&setting->whole.A, outcome_at(twin, until),
-                                                outcome_at(next[i], until))))
-                twin++;
-            minima += twin == next[i];
-            next[i]->hits--;
-            twin->hits++;
+        outcomes[0] = fit->starts == 1 ? fit->best.outcome : outcomes[0];
+        ml_work_each(work, count, run_in_batch, &b);
+        for (size_t i = 0; i < count && !ml_failed(work); i++) {
+            outcomes[fit->starts++] = b.attempts[i].outcome;
+            if (ml_is_better(A, &b.attempts[i].outcome, &fit->best.outcome))
+                ml_copy_attempt(&b.attempts[i], &fit->best);
         }
-        ml_progress(work, "starts", s->count,
-                    sqrt(best_attempt(s)->outcome.f) / setting->whole.A.norm);
-        if (!counted &&
-            (effort > s->budget || is_exact(s) || seen_enough(s, s->count - oldest, minima)))
-            break;
+        ml_release(work, mark);
     }
+    fit->agreeing = 0;
+    for (size_t i = 0; i < starts && !ml_failed(work); i++)
+        fit->agreeing += ml_same_minimum(A, &outcomes[i], &fit->best.outcome);
+    fit->confirmed = !fit->best.algebraic && ml_is_confirmed((ml_tally){starts, fit->agreeing});
 }
 
-static int by_error_on_core(const void *a, const void *b)
-{
-    const ml_attempt *p = *(ml_attempt *const *)a, *q = *(ml_attempt *const *)b;
-    if (p->on_core.f != q->on_core.f)
-        return p->on_core.f < q->on_core.f ? -1 : 1;
-    return p->index < q->index ? -1 : 1;
-}
-
-/* Refines the distinct minima of the core on the whole tensor, the most promising first. What lies
- * outside the core bounds the ground that one can make up. */
-static void polish(ml_work *work, search *s)
-{
-    const ml_cp_setting *setting = s->setting;
-    ml_attempt **queue = ml_alloc(work, s->count, sizeof(ml_attempt *));
-    if (!queue)
-        return;
-    size_t count = 0;
-    for (size_t i = 1; i < s->count; i++)
-        if (s->attempts[i].hits)
-            queue[count++] = &s->attempts[i];
-    qsort(queue, count, sizeof(ml_attempt *), by_error_on_core);
-
-    double effort = 0;
-    for (size_t i = 0; i < count && !ml_failed(work); i += ML_BATCH) {
-        while (core_is_faithful(&setting->whole) && count > ml_max(i, 1) &&
-               queue[count - 1]->on_core.f > best_attempt(s)->outcome.f)
-            count--;
-        if (i < count)
-            effort += run(work, s, (batch){setting, queue + i, ON_WHOLE, false},
-                          ml_min(ML_BATCH, count - i));
-        if (effort > s->budget && !setting->options->starts)
-            break;
-    }
-}
-
-/* A larger core, in which the first fit stands in for the missing cells. */
-static void enlarge_core(ml_work *work, ml_cp_setting *setting, const ml_attempt *first)
-{
-    ml_data A = setting->whole.A;
-    if (!ml_is_uniform(&A) && first->outcome.stop != ML_DEGENERATE)
-        A.imputation = first->model;
-    if (A.imputation ||
-        (setting->options->compress == ML_COMPRESS_AUTO && setting->tucker.core.cells < A.cells))
-        setting->tucker =
-            ml_cp_compress(work, setting->options, &A, setting->options->rank + ML_FIRST_SPARE);
-}
-
-static bool at_noise_floor(ml_work *work, const ml_cp_setting *setting, const ml_attempt *first)
-{
-    return !setting->options->starts && !setting->options->cell_weights &&
-           !ml_modes_with(&setting->whole.constraints, ML_NONCONVEX) &&
-           first->outcome.stop == ML_CONVERGED &&
-           ml_at_noise_floor(work, &setting->whole.A, &setting->tucker, first->model,
-                             first->outcome.f);
-}
-
-static void look_further(ml_work *work, ml_cp_setting *setting, search *s)
+/* Whether a better fit can be ruled out without a further start. Sets fit->isolated. */
+static bool is_settled(ml_work *work, const ml_cp_setting *setting, ml_cp_fit *fit)
 {
     const ml_cp_problem *whole = &setting->whole;
-    const ml_attempt *first = &s->attempts[0];
-    size_t asked = setting->options->starts;
-    if (asked == 1 || (!asked && is_exact(s)) ||
-        (ml_is_uniform(&whole->A) && at_noise_floor(work, setting, first)))
-        return;
-    enlarge_core(work, setting, first);
-    if (ml_failed(work) || (!ml_is_uniform(&whole->A) && at_noise_floor(work, setting, first)))
-        return;
-
-    s->budget = fmax(ML_LEAST_BUDGET,
-                     ML_BUDGET_IN_PASSES * ml_pass_effort(&whole->A, setting->options->rank));
-    bool on_core = ml_core_pays(setting);
-    bool on_whole = !on_core || !ml_is_uniform(&whole->A) ||
-                    ml_modes_without(&whole->constraints, ML_SURVIVES_COMPRESSION);
-    if (on_core) {
-        explore(work, s, ON_CORE, !asked ? ML_MOST_STARTS : on_whole ? asked / 2 : asked - 1);
-        polish(work, s);
-    }
-    if (on_whole && !ml_failed(work) && (asked || !is_exact(s)))
-        explore(work, s, ON_WHOLE, asked ? asked - s->count : ML_MOST_STARTS);
+    const ml_cp_outcome *best = &fit->best.outcome;
+    if (ml_failed(work) || best->stop != ML_CONVERGED)
+        return false;
+    ml_modes unknown = ml_free_modes(&whole->constraints),
+             nonconvex = ml_modes_with(&whole->constraints, ML_NONCONVEX);
+    bool exact = sqrt(best->f) <= whole->A.precision * whole->A.norm;
+    ml_isolation isolation =
+        (fit->first.clear && fit->best.algebraic && fit->best.index == 0)
+            ? ML_ISOLATED
+            : ml_isolation_of(work, whole, &setting->tucker, fit->best.model, best->f);
+    fit->isolated = isolation != ML_NOT_ISOLATED;
+    if (exact || (__builtin_popcount(unknown) == 1 && !nonconvex))
+        return true;
+    return isolation == ML_ISOLATED && !nonconvex &&
+           (ml_is_uniform(&whole->A) || whole->A.scattered);
 }
 
-ml_cp_fit ml_cp_search(ml_work *work, ml_cp_setting *setting)
+/* Explores on the shortened tensor, and brings the best model back. */
+static void explore_losslessly(ml_work *work, const ml_cp_setting *setting, const ml_level *level,
+                               ml_cp_fit *fit)
 {
-    ml_cp_fit fit = {0};
-    size_t room = ml_max(setting->options->starts, 2 * ML_MOST_STARTS + 1);
-    search s = {setting, ml_alloc(work, room, sizeof(ml_attempt)), .count = 1};
+    ml_cp_setting shortened = *setting;
+    shortened.whole = level->problem;
+    shortened.tucker = ml_cp_compress(work, setting->options, &level->problem.A);
+    ml_kruskal *model = fit->best.model;
+    const ml_data *A = &level->problem.A;
+    ml_kruskal *smaller =
+        setting->smaller ? ml_kruskal_new(work, A->order, A->shape, setting->smaller->rank) : NULL;
+    fit->best.model = ml_kruskal_new(work, A->order, A->shape, model->rank);
     if (ml_failed(work))
-        return fit;
+        return;
+    if (smaller)
+        ml_tucker_project(&level->bases, setting->smaller, smaller);
+    shortened.smaller = smaller;
+    ml_tucker_project(&level->bases, model, fit->best.model);
+    ml_explore(work, &shortened, fit);
+    ml_tucker_expand(&level->bases, fit->best.model, model);
+    fit->best.model = model;
+    fit->best.outcome.f = ml_objective(work, &setting->whole, model, 0, NULL);
+    /* Rounding in the basis matters only to an exact fit. */
+    fit->best.outcome.rough = fit->best.outcome.stop == ML_CONVERGED &&
+                              fit->best.outcome.f < ML_SWEEP_ROUNDING * pow(A->norm, 2);
+}
 
-    ml_attempt *first = &s.attempts[0];
-    *first = (ml_attempt){.algebraic = is_algebraic(setting, 0), .hits = 1};
-    if (first->algebraic || ml_core_pays(setting)) {
-        ml_prepare_core(work, setting, first);
-        fit.first = ml_attempt_core(work, setting, first);
+static void look_further(ml_work *work, const ml_cp_setting *setting, ml_cp_fit *fit)
+{
+    const ml_cpd_options *o = setting->options;
+    if (!explores(o)) {
+        repeat(work, setting, fit);
+        return;
     }
-    ml_prepare_whole(work, setting, first);
-    ml_attempt_whole(work, setting, first);
-    if (!ml_failed(work))
-        look_further(work, setting, &s);
-    if (ml_failed(work))
-        return fit;
+    ml_level *level = ml_given_modes(o) ? NULL : ml_lossless_level(work, &setting->whole, o->rank);
+    if (level)
+        explore_losslessly(work, setting, level, fit);
+    else
+        ml_explore(work, setting, fit);
+}
 
-    fit.best = *best_attempt(&s);
-    fit.starts = s.count;
-    for (const ml_attempt *a = s.attempts; a < s.attempts + s.count; a++)
-        if (a->model && same_minimum(&setting->whole.A, &a->outcome, &fit.best.outcome))
-            fit.agreeing += a->hits;
-    if (fit.best.outcome.rough && fit.best.outcome.iterations != setting->options->max_iterations)
+ml_cp_fit ml_cp_search(ml_work *work, const ml_cp_setting *setting)
+{
+    const ml_cpd_options *o = setting->options;
+    ml_cp_fit fit = {.starts = 1, .agreeing = 1};
+    /* If it cannot end the search, the first start is taken up again where runs are cheaper. */
+    bool may_pause = explores(o) && ml_has_algebraic_start(setting) && ml_core_pays(setting);
+    double to_beat = may_pause
+                         ? ml_most_isolated_misfit(&setting->whole.A, &setting->tucker, o->rank)
+                         : setting->to_beat;
+    ml_prepare_whole(work, setting, &fit.best);
+    fit.first = run_method(work, setting, to_beat, &fit.best);
+
+    bool settled = is_settled(work, setting, &fit);
+    if (!ml_failed(work) && (o->starts ? o->starts > 1 : !settled))
+        look_further(work, setting, &fit);
+    if (!ml_failed(work) && fit.best.outcome.rough && !setting->to_beat)
         ml_attempt_finish(work, setting, &fit.best);
+    fit.confirmed |= settled || (fit.starts > 1 && is_settled(work, setting, &fit));
     return fit;
 }

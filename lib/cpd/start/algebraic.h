@@ -5,8 +5,8 @@
 #include "sgsd/sgsd.h"
 #include "tensor/tucker.h"
 
-/* The R x R x K slices of a core. Two of its modes give the rows and columns, and the others are
- * merged into the third. */
+/* The slices of a core, of at most R x R. Two of its modes give the rows and columns, and the
+ * others are merged into the third. */
 typedef struct {
     ml_tensor V;
     size_t order, modes[ML_MAX_ORDER]; /* the core's modes: rows, columns, then the merged ones */

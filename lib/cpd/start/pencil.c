@@ -1,4 +1,6 @@
 /* The starts from a pencil: the slices of the core in two of its modes. */
+#include <math.h>
+
 #include "cpd/start/start.h"
 #include "cpd/tuning.h"
 
@@ -42,7 +44,8 @@ static ml_sgsd_options sgsd_options(const ml_cpd_options *o, ml_sgsd_method meth
         sgsd.tolerance = o->tolerance;
     if (!bare && o->method == ML_CPD_AUTO) {
         sgsd.tolerance = ML_STARTING_SGSD_TOLERANCE;
-        sgsd.max_sweeps = ML_STARTING_SGSD_SWEEPS;
+        double affordable = ML_STARTING_SGSD_EFFORT / pow((double)o->rank, 4);
+        sgsd.max_sweeps = (size_t)fmax(1, fmin(ML_STARTING_SGSD_SWEEPS, affordable));
     }
     return sgsd;
 }

@@ -31,8 +31,7 @@ void ml_random_start(ml_work *work, const ml_cp_problem *problem, const gsl_matr
     ml_modes unknown = movable & ~known ? movable & ~known : ml_mode(last);
     gsl_matrix_scale(&model->U[last], problem->A.full_norm / (double)model->rank);
     ml_make_feasible(work, constraints, model);
-    ml_cp_problem unpenalized = {problem->A,
-                                 ml_constraints_with(constraints, ML_HOLDS | ML_BOUNDS)};
+    ml_cp_problem unpenalized = ml_unpenalized(problem);
     for (size_t n = 0; known && n < model->order; n++)
         if (unknown & ml_mode(n))
             ml_als_update(work, &unpenalized, model, n);

@@ -16,7 +16,7 @@ static size_t advance(const ml_slices *s, const size_t *strides, size_t *index)
 ml_slices ml_take_slices(ml_work *work, const ml_tucker *tucker, size_t rank, ml_modes pencil)
 {
     const ml_data *core = &tucker->core;
-    ml_slices s = {.V = {3, {rank, rank, 1}, NULL}, .order = core->order};
+    ml_slices s = {.V = {3, {0, 0, 1}, NULL}, .order = core->order};
     size_t strides[ML_MAX_ORDER] = {0}, stride = core->cells;
     for (size_t n = 0, inside = 0, outside = 2; n < s.order; n++) {
         size_t size = core->shape[n], m = pencil & ml_mode(n) ? inside++ : outside++;
@@ -26,6 +26,8 @@ ml_slices ml_take_slices(ml_work *work, const ml_tucker *tucker, size_t rank, ml
         s.sizes[m] = m < 2 || tucker->sv[n] ? ml_min(size, rank) : size;
         s.V.shape[2] *= m < 2 ? 1 : s.sizes[m];
     }
+    s.V.shape[0] = s.sizes[0];
+    s.V.shape[1] = s.sizes[1];
     size_t count = ml_tensor_size(&s.V);
     double *V = ml_doubles(work, count);
     ml_mark mark = ml_work_mark(work);
@@ -64,9 +66,11 @@ void ml_complete_factors(ml_work *work, const ml_slices *slices, const gsl_matri
                          const gsl_matrix *U2, ml_kruskal *model)
 {
     ml_mark mark = ml_work_mark(work);
-    size_t R = slices->V.shape[0], K = slices->V.shape[2];
+    if (ml_failed(work))
+        return;
+    size_t R = model->rank, cells = slices->V.shape[0] * slices->V.shape[1], K = slices->V.shape[2];
     ml_kruskal *pair = ml_kruskal_new(work, 2, slices->V.shape, R);
-    gsl_matrix *khatri_rao = ml_matrix(work, R * R, R), *U3t = ml_matrix(work, R, K);
+    gsl_matrix *khatri_rao = ml_matrix(work, cells, R), *U3t = ml_matrix(work, R, K);
     gsl_vector *discarded = ml_vector(work, R);
     if (ml_failed(work))
         return;
@@ -76,12 +80,12 @@ void ml_complete_factors(ml_work *work, const ml_slices *slices, const gsl_matri
     gsl_matrix_memcpy(&pair->U[1], U2);
     ml_kruskal_normalize(pair, discarded);
     ml_khatri_rao_rows(pair, 0, 2, 0, khatri_rao);
-    gsl_matrix V = ml_as_matrix(slices->V.data, R * R, K);
+    gsl_matrix V = ml_as_matrix(slices->V.data, cells, K);
     ml_least_squares(work, khatri_rao, &V, U3t);
 
     gsl_vector_set_zero(&model->all);
     for (size_t m = 0; m < 2; m++) {
-        gsl_matrix leading = ml_block(&model->U[slices->modes[m]], 0, 0, R, R);
+        gsl_matrix leading = ml_block(&model->U[slices->modes[m]], 0, 0, slices->sizes[m], R);
         gsl_matrix_memcpy(&leading, &pair->U[m]);
     }
     for (size_t r = 0; r < R; r++) {

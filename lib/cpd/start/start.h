@@ -24,12 +24,16 @@ typedef struct {
     ml_sgsd_result sgsd; /* without a form, after an EVD */
     ml_trace *trace;     /* of h, if the options ask for history */
     size_t complex_pairs;
+    bool clear; /* the method itself shows that no other terms could fit */
 } ml_algebraic_record;
 
 /* Steps 2 to 4 of Algorithm 1: fills in a model of the core, for start number `index`. */
 typedef ml_algebraic_record ml_cp_starter(ml_work *work, const ml_cpd_options *options,
                                           const ml_tucker *tucker, size_t index, ml_kruskal *model);
-ml_cp_starter ml_qz_start, ml_jacobi_start, ml_evd_start;
+ml_cp_starter ml_qz_start, ml_jacobi_start, ml_evd_start, ml_minors_start;
+
+/* Whether the slices have enough 2 x 2 minors for the last of those. */
+bool ml_has_enough_minors(const ml_data *A, size_t rank);
 
 /* Random factors of the size of the data, but for those in `given`, which may be NULL. */
 void ml_random_start(ml_work *work, const ml_cp_problem *problem, const gsl_matrix *const *given,

@@ -15,7 +15,8 @@ typedef enum {
     ML_CPD_JACOBI,
     ML_CPD_EVD,
     ML_CPD_ALS,
-    ML_CPD_ACDC
+    ML_CPD_ACDC,
+    ML_CPD_SD
 } ml_cpd_method;
 
 typedef enum { ML_REFINE_AUTO, ML_REFINE_NONE, ML_REFINE_ALS, ML_REFINE_LM } ml_cpd_refinement;
@@ -50,6 +51,7 @@ typedef struct {
     const ml_tensor *cell_weights;
     double ridge;      /* times the sum of |U_n|^2, with the scale of each term spread evenly */
     unsigned unimodal; /* modes whose columns must rise and then fall */
+    bool robust;       /* gives gross errors the weight 0 */
 } ml_cpd_options;
 
 ml_cpd_options ml_cpd_defaults(void);
@@ -73,6 +75,7 @@ typedef struct {
     const gsl_matrix *history;       /* rows of iteration and rel_error */
     ml_memory *memory;
     ml_doubts doubts;
+    const gsl_matrix *outliers; /* if robust: rows of the indices, from 1, and the residual */
 } ml_cpd_result;
 
 ML_MUST_CHECK ml_status ml_cpd(ml_context *context, const ml_tensor *A,

@@ -20,7 +20,7 @@ void ml_imputed_values(const ml_data *A, size_t offset, size_t count, double *ou
         ml_khatri_rao_rows(model, 0, last, (offset + done) / length, &row);
         gsl_matrix U = ml_block(&model->U[last], first, 0, run, R);
         gsl_vector p = ml_as_vector(others, R), values = ml_as_vector(out + done, run);
-        gsl_vector_set_zero(&values);
+        memset(values.data, 0, run * sizeof *out);
         gsl_blas_dgemv(CblasNoTrans, 1 / A->scale, &U, &p, 1, &values);
     }
 }
@@ -71,13 +71,23 @@ void ml_derive_cells(ml_work *work, const ml_data *A, const ml_derivation *how, 
     ml_mark mark = ml_work_mark(work);
     if (how->kind == ML_PERTURBED)
         perturb(work, A, how, cells);
-    else
+    else if (how->kind == ML_WITHOUT_CELLS)
+        for (size_t k = 0; k < how->count; k++)
+            cells[how->cells[k].offset] = NAN;
+    else if (how->kind != ML_WITHOUT_WEIGHTS)
         select_fold(work, A, how, cells);
     ml_release(work, mark);
 }
 
 ml_data ml_dense_derive(ml_work *work, const ml_data *A, const ml_derivation *how)
 {
+    if (how->kind == ML_PROJECTED)
+        return ml_dense_projected(work, A, how->bases);
+    if (how->kind == ML_TIMES_SQUARED_WEIGHTS) {
+        ml_data zero_filled = *A;
+        zero_filled.imputation = NULL;
+        return zero_filled;
+    }
     double *cells = ml_doubles(work, A->cells);
     if (!cells)
         return *A;

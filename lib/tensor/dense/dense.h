@@ -9,8 +9,9 @@ typedef void ml_cell_reader(const ml_data *A, size_t offset, size_t count, doubl
 
 /* The first member of each of those storages. */
 typedef struct {
-    const double *cells;    /* unscaled, and never copied */
-    ml_cell_reader *impute; /* the cells as products see them; NULL if they are as they stand */
+    const double *cells;     /* unscaled, and never copied */
+    ml_cell_reader *impute;  /* the cells as products see them; NULL if they are as they stand */
+    ml_cell_reader *weights; /* scaled, and 0 at a missing cell; NULL if they are all 1 */
 } ml_dense;
 
 static inline const ml_dense *ml_dense_of(const ml_data *A)
@@ -18,9 +19,9 @@ static inline const ml_dense *ml_dense_of(const ml_data *A)
     return A->storage;
 }
 
-/* The constructors. A scale of 0 is to be chosen. */
+/* The constructors. A scale of 0 is to be chosen, and so are both scales unless `scaled`. */
 ml_data ml_unweighted_data(ml_work *work, const ml_tensor *A, double scale);
-ml_data ml_weighted_data(ml_work *work, const ml_tensor *A, const ml_tensor *weights);
+ml_data ml_weighted_data(ml_work *work, const ml_tensor *A, const ml_tensor *weights, bool scaled);
 
 /* Turns complete storage into that for its A->missing NaN cells. */
 void ml_mask_missing_cells(ml_work *work, ml_data *A);
@@ -52,11 +53,14 @@ double ml_dense_residual(ml_work *work, const ml_data *A, const ml_kruskal *mode
                          ml_kruskal *descent);
 void ml_dense_slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *model,
                               ml_kruskal *sums);
+void ml_dense_worst_cells(const ml_data *A, const ml_kruskal *model, size_t count,
+                          ml_cell_residual *worst);
 void ml_dense_mode_product(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X,
                            double *cells);
 void ml_dense_subspace_step(ml_work *work, const ml_data *A, size_t n, const gsl_matrix *X,
                             gsl_matrix *W);
 void ml_dense_triangle(ml_work *work, const ml_data *A, size_t n, gsl_matrix *R);
+ml_data ml_dense_projected(ml_work *work, const ml_data *A, const gsl_matrix *const *X);
 ml_data ml_dense_derive(ml_work *work, const ml_data *A, const ml_derivation *how);
 const double *ml_dense_array(ml_work *work, const ml_data *A);
 

@@ -1,221 +1,55 @@
-/* A dense array with NaN in its missing cells. J' J is that of the complete tensor less the part of
- * the missing cells, or the sum over the observed ones, whichever are fewer. */
+/* A dense array with NaN in its missing cells. */
 #include <math.h>
-#include <string.h>
 
 #include "core/simd.h"
-#include "tensor/dense/dense.h"
-#include "tensor/gramian.h"
+#include "tensor/dense/uneven.h"
 
-/* Those cells, listed by fibres of the longest mode. */
-typedef struct {
-    ml_dense dense;
-    bool lists_missing;
-    size_t mode, order, fibres, cells;
-    uint32_t *fibre_index; /* `order` indices for each fibre that has a listed cell */
-    size_t *fibre_start;   /* where its cells begin in cell_index */
-    uint32_t *cell_index;  /* the index in `mode` of each listed cell */
-} cell_list;
-
-/* Walks every fibre. It counts the fibres to list, and records them once there is room. */
-static void list_cells(const ml_data *A, cell_list *list)
+ML_VECTORIZED static void mark_observed(const double *cells, size_t count, double *out)
 {
-    size_t length = A->shape[list->mode], stride = 1;
-    for (size_t n = list->mode + 1; n < A->order; n++)
-        stride *= A->shape[n];
-    list->fibres = list->cells = 0;
-    for (size_t f = 0; f < A->cells / length; f++) {
-        size_t offset = f / stride * stride * length + f % stride, before = list->cells;
-        for (size_t i = 0; i < length; i++)
-            if ((isnan(list->dense.cells[offset + i * stride]) != 0) == list->lists_missing)
-                list->cell_index[list->cells++] = (uint32_t)i;
-        if (list->cells == before)
-            continue;
-        if (list->fibre_start) {
-            list->fibre_start[list->fibres + 1] = list->cells;
-            for (size_t n = A->order; n-- > 0; offset /= A->shape[n])
-                list->fibre_index[list->fibres * A->order + n] = (uint32_t)(offset % A->shape[n]);
-        }
-        list->fibres++;
-    }
+    ML_EACH(k, count)
+        out[k] = isnan(cells[k]) ? 0 : 1;
 }
 
-static void count_observed(const ml_data *A, const cell_list *list, gsl_matrix *counts)
+static void read_weights(const ml_data *A, size_t offset, size_t count, double *out)
 {
-    for (size_t f = 0; f < list->fibres; f++)
-        for (size_t c = list->fibre_start[f]; c < list->fibre_start[f + 1]; c++)
-            for (size_t n = 0; n < list->order; n++)
-                counts[n].data[n == list->mode ? list->cell_index[c]
-                                               : list->fibre_index[f * list->order + n]]++;
-    for (size_t n = 0; list->lists_missing && n < list->order; n++)
-        for (size_t i = 0, slice = A->cells / counts[n].size1; i < counts[n].size1; i++)
-            counts[n].data[i] = (double)slice - counts[n].data[i];
+    mark_observed(ml_dense_of(A)->cells + offset, count, out);
+}
+
+ML_VECTORIZED static void keep_observed(const double *cells, size_t count, double *out)
+{
+    ML_EACH(k, count) {
+        double cell = cells[k], imputed = out[k];
+        out[k] = isnan(cell) ? imputed : cell;
+    }
 }
 
 static void impute(const ml_data *A, size_t offset, size_t count, double *out)
 {
-    const double *cells = ml_dense_of(A)->cells + offset;
     ml_imputed_values(A, offset, count, out);
-    ML_EACH(k, count)
-        out[k] = isnan(cells[k]) ? out[k] : cells[k];
-}
-
-/* p = the product of the fibre's rows of the factors, leaving out mode `skip`. */
-ML_INLINE void row_product(size_t R, const cell_list *list, const ml_kruskal *model,
-                           const uint32_t *index, size_t skip, double *p)
-{
-    for (size_t r = 0; r < R; r++)
-        p[r] = 1;
-    for (size_t n = 0; n < list->order; n++)
-        if (n != list->mode && n != skip)
-            ML_EACH(r, R)
-                p[r] *= model->U[n].data[index[n] * R + r];
-}
-
-/* On a fibre the model is u_i . p, for the rows u_i of the fibre's own mode, and a step changes it
- * by t_i = x_i . p + u_i . dp. */
-ML_INLINE void apply_fibre(size_t R, const cell_list *list, const ml_kruskal *model,
-                           const ml_kruskal *X, double sign, size_t f, ml_kruskal *out)
-{
-    size_t own = list->mode;
-    const uint32_t *index = list->fibre_index + f * list->order;
-    double p[R], dp[R], by_p[R], others[ML_MAX_ORDER][R];
-    row_product(R, list, model, index, own, p);
-    ML_EACH(r, R)
-        dp[r] = by_p[r] = 0;
-    for (size_t n = 0; n < list->order; n++)
-        if (n != own) {
-            row_product(R, list, model, index, n, others[n]);
-            ML_EACH(r, R)
-                dp[r] += others[n][r] * X->U[n].data[index[n] * R + r];
-        }
-
-    const double *U = model->U[own].data, *dU = X->U[own].data;
-    double *by_U = out->U[own].data;
-    for (size_t c = list->fibre_start[f], end = list->fibre_start[f + 1]; c < end; c++) {
-        size_t row = list->cell_index[c] * R;
-        double t = 0;
-        for (size_t r = 0; r < R; r++)
-            t += dU[row + r] * p[r] + U[row + r] * dp[r];
-        t *= sign;
-        ML_EACH(r, R)
-            by_p[r] += t * U[row + r];
-        ML_EACH(r, R)
-            by_U[row + r] += t * p[r];
-    }
-    for (size_t n = 0; n < list->order; n++)
-        if (n != own)
-            ML_EACH(r, R)
-                out->U[n].data[index[n] * R + r] += by_p[r] * others[n][r];
-}
-
-ML_VECTORIZED static void apply(const cell_list *list, const ml_kruskal *model, const ml_kruskal *X,
-                                double sign, ml_kruskal *out)
-{
-    for (size_t f = 0; f < list->fibres; f++)
-        ML_WITH_CONSTANT(model->rank, apply_fibre, list, model, X, sign, f, out)
-}
-
-static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
-{
-    const cell_list *list = H->A->storage;
-    if (list->lists_missing)
-        ml_gramian_over_all_cells(H, X, out);
-    else
-        gsl_vector_set_zero(&out->all);
-    apply(list, H->model, X, list->lists_missing ? -1 : 1, out);
-}
-
-/* A row of the fibre's own mode gains p p'. A row of another mode gains q q' times the sum S of the
- * u_i u_i', entry by entry, where q is p without that mode. */
-ML_INLINE void fibre_blocks(size_t R, const cell_list *list, const ml_kruskal *model, double sign,
-                            size_t f, double *S, double *const *blocks)
-{
-    size_t own = list->mode;
-    const uint32_t *index = list->fibre_index + f * list->order;
-    double p[R];
-    row_product(R, list, model, index, own, p);
-    memset(S, 0, R * R * sizeof *S);
-    for (size_t c = list->fibre_start[f], end = list->fibre_start[f + 1]; c < end; c++) {
-        const double *u = model->U[own].data + list->cell_index[c] * R;
-        double *block = blocks[own] + list->cell_index[c] * R * R;
-        for (size_t r = 0; r < R; r++) {
-            ML_EACH(s, R)
-                block[r * R + s] += sign * p[r] * p[s];
-            ML_EACH(s, R)
-                S[r * R + s] += u[r] * u[s];
-        }
-    }
-    for (size_t n = 0; n < list->order; n++) {
-        if (n == own)
-            continue;
-        row_product(R, list, model, index, n, p);
-        for (size_t r = 0; r < R; r++)
-            ML_EACH(s, R)
-                blocks[n][(index[n] * R + r) * R + s] += sign * p[r] * p[s] * S[r * R + s];
-    }
-}
-
-ML_VECTORIZED static void add_blocks(const cell_list *list, const ml_kruskal *model, double sign,
-                                     double *S, double *const *blocks)
-{
-    for (size_t f = 0; f < list->fibres; f++)
-        ML_WITH_CONSTANT(model->rank, fibre_blocks, list, model, sign, f, S, blocks)
-}
-
-static void row_blocks(ml_gramian *H)
-{
-    const cell_list *list = H->A->storage;
-    size_t size = H->model->rank * H->model->rank;
-    double *of_mode[ML_MAX_ORDER] = {0}, *block = H->row_blocks;
-    for (size_t n = 0; n < list->order; n++) {
-        of_mode[n] = block;
-        for (size_t i = 0; i < H->model->U[n].size1; i++, block += size)
-            if (list->lists_missing)
-                memcpy(block, H->Gamma[n][n].data, size * sizeof *block);
-            else
-                memset(block, 0, size * sizeof *block);
-    }
-    add_blocks(list, H->model, list->lists_missing ? -1 : 1, H->S.data, of_mode);
+    keep_observed(ml_dense_of(A)->cells + offset, count, out);
 }
 
 static const ml_data_operations masked_operations = {
     .structure = ml_dense_structure,
     .residual = ml_dense_residual,
     .slice_residuals = ml_dense_slice_residuals,
+    .worst_cells = ml_dense_worst_cells,
     .mode_product = ml_dense_mode_product,
     .subspace_step = ml_dense_subspace_step,
     .triangle = ml_dense_triangle,
-    .row_blocks = row_blocks,
-    .gauss_newton = gauss_newton,
+    .row_blocks = ml_uneven_row_blocks,
+    .gauss_newton = ml_uneven_gauss_newton,
     .derive = ml_dense_derive,
     .array = ml_dense_array,
 };
 
 void ml_mask_missing_cells(ml_work *work, ml_data *A)
 {
-    cell_list *list = ml_alloc(work, 1, sizeof *list);
-    ml_kruskal *observed = ml_kruskal_new(work, A->order, A->shape, 1);
-    uint32_t *cell_index =
-        ml_alloc(work, ml_min(A->missing, A->cells - A->missing), sizeof(uint32_t));
-    if (ml_failed(work))
+    ml_uneven *storage = ml_alloc(work, 1, sizeof *storage);
+    if (!storage)
         return;
-    *list = (cell_list){{ml_dense_of(A)->cells, impute},
-                        A->missing <= A->cells / 2,
-                        .order = A->order,
-                        .cell_index = cell_index};
-    for (size_t n = 0; n < A->order; n++)
-        if (A->shape[n] >= A->shape[list->mode])
-            list->mode = n;
-    list_cells(A, list);
-    list->fibre_index = ml_alloc(work, list->fibres * A->order, sizeof(uint32_t));
-    list->fibre_start = ml_alloc(work, list->fibres + 1, sizeof(size_t));
-    if (ml_failed(work))
-        return;
-    list_cells(A, list);
-    count_observed(A, list, observed->U);
+    storage->dense = (ml_dense){ml_dense_of(A)->cells, impute, read_weights};
     A->operations = &masked_operations;
-    A->storage = list;
-    A->observed = observed;
-    A->gramian_effort = 24 * (double)(list->cells + A->order * list->fibres);
+    A->storage = storage;
+    ml_survey_weights(work, A, storage, true);
 }

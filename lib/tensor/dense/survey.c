@@ -29,6 +29,19 @@ ML_VECTORIZED static double sum_of_squares(const double *a, size_t count)
     return total;
 }
 
+ML_VECTORIZED static tally tally_with_care(const double *a, size_t count, double scale)
+{
+    double largest = 0, squares = 0, missing = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : squares, missing)
+    for (size_t i = 0; i < count; i++) {
+        double size = fabs(a[i]), magnitude = isnan(size) ? 0 : size;
+        missing += isnan(size) ? 1 : 0;
+        largest = magnitude > largest ? magnitude : largest;
+        squares += (scale * magnitude) * (scale * magnitude);
+    }
+    return (tally){largest, squares, missing};
+}
+
 static tally tally_block(const double *a, size_t count, double scale)
 {
     /* Nearly always the plain sum of squares is finite and not tiny. Then there is no NaN, no
@@ -37,15 +50,7 @@ static tally tally_block(const double *a, size_t count, double scale)
     if (scale == 1 && squares > 1e-100 && squares < 1e100)
         return (tally){sqrt(squares), squares, 0};
 
-    tally sum = {0};
-    for (size_t i = 0; i < count; i++) {
-        bool missing = isnan(a[i]);
-        double magnitude = missing ? 0 : fabs(a[i]);
-        sum.missing += missing;
-        sum.largest = magnitude > sum.largest ? magnitude : sum.largest;
-        sum.squares += (scale * magnitude) * (scale * magnitude);
-    }
-    return sum;
+    return tally_with_care(a, count, scale);
 }
 
 static tally combined(tally a, tally b)

@@ -44,9 +44,11 @@ static inline void ml_model_tile(ml_tile *tile)
     ml_thin_product(CblasNoTrans, &tile->C, &tile->Bt, ML_THIN_SET, &tile->E, &tile->ahead);
 }
 
-/* The two Gauss-Newton operations, for the weights that a reader gives. */
-void ml_swept_row_blocks(ml_gramian *H, ml_cell_reader *weights);
-void ml_swept_gauss_newton(ml_gramian *H, ml_cell_reader *weights, const ml_kruskal *X,
-                           ml_kruskal *out);
+/* The weights of row i of a tile. */
+static inline void ml_tile_weights(const ml_data *A, const ml_tile *tile, size_t i, double *weights)
+{
+    const ml_dense *dense = ml_dense_of(A);
+    dense->weights(A, (size_t)(&ML_AT(&tile->cells, i, 0) - dense->cells), tile->E.size2, weights);
+}
 
 #endif

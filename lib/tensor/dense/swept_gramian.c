@@ -1,10 +1,9 @@
 /* J' J for any weights W, by sweeps over all the cells. */
 #include "tensor/dense/sweep.h"
-#include "tensor/gramian.h"
+#include "tensor/dense/uneven.h"
 #include "tensor/tuning.h"
 
 typedef struct {
-    ml_cell_reader *weights;
     const ml_kruskal *X;
     size_t split;
     gsl_matrix *dBt;
@@ -18,11 +17,9 @@ ML_VECTORIZED static void times_squares(const double *w, size_t count, double *e
 
 static void weigh_tile(const ml_sweep *sweep, ml_tile *tile)
 {
-    const product *p = sweep->shared;
     double weights[ML_TILE_COLUMNS];
     for (size_t i = 0; i < tile->E.size1; i++) {
-        size_t offset = (size_t)(&ML_AT(&tile->cells, i, 0) - ml_dense_of(sweep->A)->cells);
-        p->weights(sweep->A, offset, tile->E.size2, weights);
+        ml_tile_weights(sweep->A, tile, i, weights);
         times_squares(weights, tile->E.size2, &ML_AT(&tile->E, i, 0));
     }
 }
@@ -56,13 +53,12 @@ static double change_tile(const ml_sweep *sweep, ml_tile *tile)
     return 0;
 }
 
-void ml_swept_gauss_newton(ml_gramian *H, ml_cell_reader *weights, const ml_kruskal *X,
-                           ml_kruskal *out)
+static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
 {
     ml_work *work = H->work;
     ml_mark mark = ml_work_mark(work);
     ml_tiling t = ml_tiling_of(H->A);
-    product p = {weights, X, t.split, ml_padded_matrix(work, X->rank, t.columns)};
+    product p = {X, t.split, ml_padded_matrix(work, X->rank, t.columns)};
     gsl_matrix *dB = ml_matrix(work, t.columns, X->rank),
                *term = ml_matrix(work, t.columns, X->rank);
     if (ml_failed(work))
@@ -76,10 +72,19 @@ void ml_swept_gauss_newton(ml_gramian *H, ml_cell_reader *weights, const ml_krus
     ml_release(work, mark);
 }
 
+ML_VECTORIZED static void square(double *w, size_t count)
+{
+    ML_EACH(k, count)
+        w[k] *= w[k];
+}
+
 static double squared_weights_tile(const ml_sweep *sweep, ml_tile *tile)
 {
-    gsl_matrix_set_all(&tile->E, 1);
-    weigh_tile(sweep, tile);
+    for (size_t i = 0; i < tile->E.size1; i++) {
+        double *e = &ML_AT(&tile->E, i, 0);
+        ml_tile_weights(sweep->A, tile, i, e);
+        square(e, tile->E.size2);
+    }
     return 0;
 }
 
@@ -91,7 +96,7 @@ static void next_pair(size_t *r, size_t *s)
 }
 
 /* Entry (r, s) of the blocks is W^2 contracted with the entrywise products of columns r and s. */
-void ml_swept_row_blocks(ml_gramian *H, ml_cell_reader *weights)
+static void row_blocks(ml_gramian *H, ml_modes wanted)
 {
     enum { PAIRS_AT_ONCE = 72 };
     const gsl_matrix *U = &H->model->stacked;
@@ -108,10 +113,7 @@ void ml_swept_row_blocks(ml_gramian *H, ml_cell_reader *weights)
         for (size_t i = 0; i < U->size1; i++)
             for (size_t k = 0; k < count; k++)
                 ML_AT(&products->stacked, i, k) = ML_AT(U, i, r[k]) * ML_AT(U, i, s[k]);
-        ml_run_sweep(H->work,
-                     &(ml_sweep){H->A, products, squared_weights_tile,
-                                 &(product){.weights = weights},
-                                 .wanted = ml_all_modes(H->A->order)},
+        ml_run_sweep(H->work, &(ml_sweep){H->A, products, squared_weights_tile, .wanted = wanted},
                      sums);
         for (size_t i = 0; i < U->size1; i++)
             for (size_t k = 0; k < count; k++)
@@ -119,4 +121,11 @@ void ml_swept_row_blocks(ml_gramian *H, ml_cell_reader *weights)
                     H->row_blocks[(i * R + s[k]) * R + r[k]] = ML_AT(&sums->stacked, i, k);
         ml_release(H->work, mark);
     }
+}
+
+void ml_use_swept_gramian(ml_data *A, ml_uneven *storage)
+{
+    *storage = (ml_uneven){storage->dense, row_blocks, gauss_newton, NULL};
+    A->gramian_effort = (ml_gramian_cost){.linear = 8 * (double)A->cells};
+    A->blocks_effort = (ml_gramian_cost){4 * (double)A->cells, (double)A->cells};
 }

@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "tensor/dense/sweep.h"
-#include "tensor/gramian.h"
+#include "tensor/dense/uneven.h"
 #include "tensor/tuning.h"
 
 typedef struct {
-    ml_dense dense;
+    ml_uneven uneven;
     ml_tensor W;
     size_t strides[ML_MAX_ORDER]; /* of W; 0 in a mode of size 1 */
     ml_tiling tiling;
@@ -45,7 +45,7 @@ static void read_weights(const ml_data *A, size_t offset, size_t count, double *
                column = (offset + done) % w->tiling.columns;
         run = ml_min(w->tiling.columns - column, count - done);
         gather(w->W.data + offset_in_W(A, 0, w->tiling.split, row), w->column_offsets + column,
-               w->dense.cells + offset + done, A->weight_scale, run, out + done);
+               w->uneven.dense.cells + offset + done, A->weight_scale, run, out + done);
     }
 }
 
@@ -74,14 +74,8 @@ static void impute(const ml_data *A, size_t offset, size_t count, double *out)
             read_weights(A, offset + k, ml_min(RUN, count - k), weights);
         double share = fmin(1, weights[k % RUN] / trusted);
         if (share > 0)
-            out[k] += share * share * (w->dense.cells[offset + k] - out[k]);
+            out[k] += share * share * (w->uneven.dense.cells[offset + k] - out[k]);
     }
-}
-
-static void read_row_of_tile(const ml_data *A, const ml_tile *tile, size_t i, double *weights)
-{
-    read_weights(A, (size_t)(&ML_AT(&tile->cells, i, 0) - ml_dense_of(A)->cells), tile->E.size2,
-                 weights);
 }
 
 /* Turns the model's values e into w (a - e), or with `twice` into w^2 (a - e). Returns the sum of
@@ -104,7 +98,7 @@ static double residual_tile(const ml_sweep *sweep, ml_tile *tile)
     double weights[RUN], squares = 0;
     ml_model_tile(tile);
     for (size_t i = 0; i < tile->E.size1; i++) {
-        read_row_of_tile(sweep->A, tile, i, weights);
+        ml_tile_weights(sweep->A, tile, i, weights);
         squares += weigh_residuals(&ML_AT(&tile->cells, i, 0), sweep->A->scale, weights,
                                    !sweep->slice_sums, tile->E.size2, &ML_AT(&tile->E, i, 0));
     }
@@ -123,28 +117,18 @@ static void slice_residuals(ml_work *work, const ml_data *A, const ml_kruskal *m
     ml_run_sweep(work, &(ml_sweep){A, model, residual_tile, .slice_sums = true}, sums);
 }
 
-static void row_blocks(ml_gramian *H)
-{
-    ml_swept_row_blocks(H, read_weights);
-    ml_damp_rows_by_their_blocks(H);
-}
-
-static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
-{
-    ml_swept_gauss_newton(H, read_weights, X, out);
-}
-
 static ml_data derive(ml_work *work, const ml_data *A, const ml_derivation *how);
 
 static const ml_data_operations weighted_operations = {
     .structure = ml_dense_structure,
     .residual = residual,
     .slice_residuals = slice_residuals,
+    .worst_cells = ml_dense_worst_cells,
     .mode_product = ml_dense_mode_product,
     .subspace_step = ml_dense_subspace_step,
     .triangle = ml_dense_triangle,
-    .row_blocks = row_blocks,
-    .gauss_newton = gauss_newton,
+    .row_blocks = ml_uneven_row_blocks,
+    .gauss_newton = ml_uneven_gauss_newton,
     .derive = derive,
     .array = ml_dense_array,
 };
@@ -185,53 +169,58 @@ static void survey_weights(ml_work *work, ml_data *A, weighted *w)
     w->typical = count > 0 ? exp2(exponents / count) * A->weight_scale : 1;
 }
 
-static double observed_tile(const ml_sweep *sweep, ml_tile *tile)
-{
-    for (size_t i = 0; i < tile->E.size1; i++) {
-        double *e = &ML_AT(&tile->E, i, 0);
-        read_row_of_tile(sweep->A, tile, i, e);
-        for (size_t k = 0; k < tile->E.size2; k++)
-            e[k] = e[k] > 0;
-    }
-    return 0;
-}
-
 /* A scale of 0 is to be chosen. */
-static void summarize(ml_work *work, ml_data *A, double scale)
+static void summarize(ml_work *work, ml_data *A, weighted *w, double scale)
 {
     ml_set_extent(A, ml_measure_cells(work, A, read_observed), scale);
     A->norm = A->scale * ml_measure_cells(work, A, read_weighted).norm;
-    ml_kruskal *observed = ml_kruskal_new(work, A->order, A->shape, 1);
-    if (!observed)
-        return;
-    ml_run_sweep(work, &(ml_sweep){A, observed, observed_tile, .slice_sums = true}, observed);
-    A->observed = observed;
+    ml_survey_weights(work, A, &w->uneven, false);
+}
+
+static void read_times_squared_weights(const ml_data *A, size_t offset, size_t count, double *out)
+{
+    read_weights(A, offset, count, out);
+    for (size_t k = 0; k < count; k++)
+        out[k] = out[k] > 0 ? out[k] * out[k] * ml_dense_of(A)->cells[offset + k] : 0;
 }
 
 static ml_data derive(ml_work *work, const ml_data *A, const ml_derivation *how)
 {
+    if (how->kind == ML_PROJECTED)
+        return ml_dense_projected(work, A, how->bases);
     ml_data derived = *A;
     weighted *w = ml_alloc(work, 1, sizeof *w);
+    if (!w)
+        return derived;
+    *w = *(const weighted *)A->storage;
+    derived.storage = w;
+    if (how->kind == ML_TIMES_SQUARED_WEIGHTS) {
+        w->uneven.dense.impute = read_times_squared_weights;
+        return derived;
+    }
     double *cells = ml_doubles(work, A->cells);
     if (!cells)
         return derived;
     read_observed(A, 0, A->cells, cells);
     ml_derive_cells(work, A, how, cells);
-    *w = *(const weighted *)A->storage;
-    w->dense.cells = cells;
-    derived.storage = w;
-    summarize(work, &derived, A->scale);
+    ml_tensor plain = ml_data_shape(A);
+    plain.data = cells;
+    if (how->kind == ML_WITHOUT_WEIGHTS)
+        return ml_unweighted_data(work, &plain, A->scale);
+    w->uneven.dense.cells = cells;
+    summarize(work, &derived, w, A->scale);
     return derived;
 }
 
-ml_data ml_weighted_data(ml_work *work, const ml_tensor *A, const ml_tensor *weights)
+ml_data ml_weighted_data(ml_work *work, const ml_tensor *A, const ml_tensor *weights, bool scaled)
 {
     check_shape(work, A, weights);
     weighted *w = ml_alloc(work, 1, sizeof *w);
-    ml_data data = ml_dense_data(A, &weighted_operations, w ? &w->dense : NULL);
+    ml_data data = ml_dense_data(A, &weighted_operations, w ? &w->uneven.dense : NULL);
     if (!w)
         return data;
-    w->dense.impute = impute;
+    w->uneven.dense.impute = impute;
+    w->uneven.dense.weights = read_weights;
     w->W = *weights;
     for (size_t n = A->order, stride = 1; n-- > 0; stride *= weights->shape[n])
         w->strides[n] = weights->shape[n] > 1 ? stride : 0;
@@ -239,8 +228,8 @@ ml_data ml_weighted_data(ml_work *work, const ml_tensor *A, const ml_tensor *wei
     w->column_offsets = ml_alloc(work, w->tiling.columns, sizeof(size_t));
     for (size_t k = 0; w->column_offsets && k < w->tiling.columns; k++)
         w->column_offsets[k] = offset_in_W(&data, w->tiling.split, A->order, k);
-    data.gramian_effort = 5 * (double)data.cells;
     survey_weights(work, &data, w);
-    summarize(work, &data, 0);
+    data.weight_scale = scaled ? 1 : data.weight_scale;
+    summarize(work, &data, w, scaled ? 1 : 0);
     return data;
 }

@@ -7,48 +7,25 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
-#include "cpd/assess/assess.h"
 #include "cpd/assess/noise.h"
-#include "cpd/options.h"
-#include "cpd/search/fit.h"
 #include "cpd/tuning.h"
 
-static ml_rank_trial try_rank(ml_work *work, const ml_rank_trials *trials, size_t rank,
-                              bool roughly)
+double ml_trial_error(const ml_rank_trials *t, size_t rank)
 {
-    const ml_cp_problem *problem = trials->problem;
-    ml_mark mark = ml_work_mark(work);
-    ml_cpd_options options = ml_problem_options(trials->options);
-    options.starts = roughly ? 1 : 0;
-    options.tolerance = roughly ? 1e-6 : 1e-9;
-    options.max_iterations = 200;
-    ml_cp_fit fit = ml_cp_fit_rank(work, problem, &options, rank);
-    if (ml_failed(work))
-        return (ml_rank_trial){0};
-    ml_rank_trial t = {ml_misfit(work, problem, fit.best.model, fit.best.outcome.f),
-                       ml_core_consistency(work, &problem->A, fit.best.model),
-                       ml_least_congruent(fit.best.model).congruence, fit.best.outcome.stop};
-    ml_release(work, mark);
-    return t;
-}
-
-static double error_of(const ml_rank_trials *t, size_t rank)
-{
-    return t->problem->A.norm > 0 ? sqrt(t->at[rank].misfit) / t->problem->A.norm : 0;
+    return t->problem.A.norm > 0 ? sqrt(t->at[rank].misfit) / t->problem.A.norm : 0;
 }
 
 /* A fit to the precision of float32 data, by a model that could not fit just anything. */
-static bool is_exact(const ml_rank_trials *t, size_t rank)
+bool ml_fits_exactly(const ml_rank_trials *t, size_t rank)
 {
-    return error_of(t, rank) <= FLT_EPSILON && t->at[rank].stop != ML_DEGENERATE;
+    return ml_trial_error(t, rank) <= FLT_EPSILON && t->at[rank].stop != ML_DEGENERATE;
 }
 
-/* The gain of a term, in units of what noise alone could give. NaN once the model has used up the
- * degrees of freedom. */
-static double significance(const ml_rank_trials *t, size_t rank)
+double ml_significance(const ml_rank_trials *t, size_t rank)
 {
-    const ml_data *A = &t->problem->A;
+    const ml_data *A = &t->problem.A;
     double variance = ml_noise_variance(A, rank - 1, t->at[rank - 1].misfit);
     double gain = t->at[rank - 1].misfit - t->at[rank].misfit;
     /* The variance is better known after the term, provided that enough freedom is left. */
@@ -59,13 +36,13 @@ static double significance(const ml_rank_trials *t, size_t rank)
 
 static bool is_significant(const ml_rank_trials *t, size_t rank)
 {
-    return significance(t, rank) > ML_SIGNIFICANT_GAIN;
+    return ml_significance(t, rank) > ML_SIGNIFICANT_GAIN;
 }
 
 /* Missing cells or a short mode can lift a term fitted to noise this far. */
 static bool is_marginal(const ml_rank_trials *t, size_t rank)
 {
-    return !(significance(t, rank) > ML_CLEAR_GAIN);
+    return !(ml_significance(t, rank) > ML_CLEAR_GAIN);
 }
 
 /* Where a mode is too short for the core consistency, the last rank that has one stands in. */
@@ -107,20 +84,29 @@ ML_PRINTF(2) static ml_rank_choice chosen(size_t rank, const char *reason, ...)
     return choice;
 }
 
-static ml_rank_choice fitting_exactly(const ml_rank_trials *t, size_t rank)
+ml_rank_choice ml_choose_exact(const ml_rank_trials *t, size_t rank)
 {
-    return chosen(rank,
-                  "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
-                  rank, error_of(t, rank));
+    ml_rank_choice choice = chosen(
+        rank, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
+        rank, ml_trial_error(t, rank));
+    choice.plain = true;
+    return choice;
 }
 
-static ml_rank_choice at_noise_floor(const ml_rank_trials *t, size_t rank)
+ml_rank_choice ml_choose_noise_floor(const ml_rank_trials *t, size_t rank)
 {
-    return chosen(
+    if (t->at[rank + 1].has_zero_term && ml_modes_with(&t->problem.constraints, ML_PENALIZES))
+        return chosen(rank,
+                      "the penalty leaves no term after term %zu (rel_error %.3g); a smaller one "
+                      "may allow more",
+                      rank, ml_trial_error(t, rank));
+    ml_rank_choice choice = chosen(
         rank,
         "term %zu stands clear of the noise, and term %zu gains no more than fitting noise would "
         "(rel_error %.3g to %.3g)",
-        rank, rank + 1, error_of(t, rank), error_of(t, rank + 1));
+        rank, rank + 1, ml_trial_error(t, rank), ml_trial_error(t, rank + 1));
+    choice.plain = rank > 1;
+    return choice;
 }
 
 /* The sound rank with the sharpest elbow, or 0 if none is sharp. The first term also takes up the
@@ -142,16 +128,20 @@ static size_t sharpest_elbow(const ml_rank_trials *t)
 static ml_rank_choice by_judgement(const ml_work *work, const ml_rank_trials *t)
 {
     size_t rank = sharpest_elbow(t);
-    if (rank > 0)
-        return chosen(
+    if (rank > 0) {
+        ml_rank_choice choice = chosen(
             rank,
             "the error levels off sharply after rank %zu (rel_error %.3g, %.3g, %.3g), though "
             "the residual is not plain noise",
-            rank, error_of(t, rank - 1), error_of(t, rank), error_of(t, rank + 1));
+            rank, ml_trial_error(t, rank - 1), ml_trial_error(t, rank),
+            ml_trial_error(t, rank + 1));
+        choice.plain = rank > 1;
+        return choice;
+    }
     for (rank = 1; rank < t->top && is_sound(t, rank + 1) && is_significant(t, rank + 1);)
         rank++;
     if (rank == t->top) {
-        ml_rank_choice choice = {.rank = rank};
+        ml_rank_choice choice = {.rank = rank, .open = true};
         ml_format_text(
             work, choice.reason, sizeof choice.reason,
             "the error still falls at rank %zu, the highest tried, so the true rank may be "
@@ -171,14 +161,14 @@ static ml_rank_choice by_judgement(const ml_work *work, const ml_rank_trials *t)
 ml_rank_choice ml_decide_rank(const ml_work *work, const ml_rank_trials *t)
 {
     size_t exact = 0, last = last_significant(t);
-    while (exact <= t->top && !is_exact(t, exact))
+    while (exact <= t->top && !ml_fits_exactly(t, exact))
         exact++;
     if (exact == 0)
         return chosen(0, "no rank is supported: the tensor is all zeros");
     /* A model with as many parameters as cells fits noise exactly too, so it is the last resort. */
-    bool saturated = ml_degrees_of_freedom(&t->problem->A, exact) <= 0;
+    bool saturated = ml_degrees_of_freedom(&t->problem.A, exact) <= 0;
     if (exact <= t->top && !saturated)
-        return fitting_exactly(t, exact);
+        return ml_choose_exact(t, exact);
     if (last == 0 && exact <= t->top)
         return chosen(exact,
                       "the tensor is too small to tell signal from noise; rank %zu is the lowest "
@@ -188,18 +178,17 @@ ml_rank_choice ml_decide_rank(const ml_work *work, const ml_rank_trials *t)
         return chosen(0,
                       "no rank is supported: no term gains more than fitting noise would (rank 1 "
                       "explains %.3g %%)",
-                      100 * (1 - pow(error_of(t, 1), 2)));
+                      100 * (1 - pow(ml_trial_error(t, 1), 2)));
     bool outdone = is_marginal(t, last) && sharpest_elbow(t) > 0 && sharpest_elbow(t) < last;
     if (last < t->top && t->at[last].stop != ML_DEGENERATE && elbow(t, last) > 2 && !outdone)
-        return at_noise_floor(t, last);
+        return ml_choose_noise_floor(t, last);
     return by_judgement(work, t);
 }
 
-/* Whether higher ranks could still change the choice. */
-static bool undecided(const ml_rank_trials *t, size_t hint)
+bool ml_is_undecided(const ml_rank_trials *t, size_t hint)
 {
     size_t top = t->top;
-    if (is_exact(t, top) || ml_degrees_of_freedom(&t->problem->A, top) <= 0)
+    if (ml_fits_exactly(t, top) || ml_degrees_of_freedom(&t->problem.A, top) <= 0)
         return false;
     if (top < hint + 2)
         return true;
@@ -214,60 +203,35 @@ static bool undecided(const ml_rank_trials *t, size_t hint)
         dwindling |= fall(t, rank) > 4 * fmax(fall(t, top - 1), fall(t, top));
     if (dwindling && !is_sound(t, top) && !is_sound(t, top - 1))
         return false;
+    /* Or three, each gaining less than the last. A true rank ahead would show in growing gains. */
+    if (top > 3 && !is_sound(t, top) && !is_sound(t, top - 1) && !is_sound(t, top - 2) &&
+        fall(t, top) < fall(t, top - 2))
+        return false;
+    /* The limit must not fall on a collapse, which only the ranks after it can show. */
+    if (top > 3 && fmax(fall(t, top), fall(t, top - 1)) > ML_GROWING_GAIN * fall(t, top - 2))
+        return top < ML_MAX_RANK;
     return top < ml_max(ML_USUAL_RANK_LIMIT, hint + 4);
 }
 
-static ml_rank_trials new_trials(ml_work *work, const ml_cp_problem *problem,
-                                 const ml_cpd_options *options)
+ml_rank_choice ml_choose_collapse(const ml_rank_trials *t, size_t rank)
 {
-    ml_rank_trials t = {problem, options, ml_alloc(work, ML_MAX_RANK + 1, sizeof(ml_rank_trial)),
-                        0};
-    if (t.at)
-        t.at[0] = (ml_rank_trial){.misfit = problem->A.norm * problem->A.norm, .consistency = NAN};
-    return t;
+    if (ml_fits_exactly(t, rank))
+        return ml_choose_exact(t, rank);
+    return chosen(rank,
+                  "the error collapses at rank %zu (rel_error %.3g), and more terms gain no more "
+                  "than fitting noise would",
+                  rank, ml_trial_error(t, rank));
 }
 
-static void try_next_rank(ml_work *work, ml_rank_trials *t)
+void ml_mention_left_out(const ml_work *work, const ml_rank_trials *t, ml_rank_choice *choice)
 {
-    t->top++;
-    t->at[t->top] = try_rank(work, t, t->top, false);
-    ml_progress(work, "rank", t->top, error_of(t, t->top));
+    size_t used = strlen(choice->reason);
+    if (t->left_out)
+        ml_format_text(work, choice->reason + used, sizeof choice->reason - used,
+                       "; gross errors were left out for this, in %zu of the cells", t->left_out);
 }
 
-ml_rank_choice ml_choose_rank(ml_work *work, const ml_cp_problem *problem,
-                              const ml_cpd_options *options)
+bool ml_gains_dwindle(const ml_rank_trials *t)
 {
-    ml_rank_trials t = new_trials(work, problem, options);
-    ml_gap gap = ml_singular_value_gap(work, &problem->A);
-    size_t hint = gap.rank;
-    if (ml_failed(work))
-        return (ml_rank_choice){0};
-
-    /* A gap above the noise proves that so many terms are needed. If one more gains nothing, that
-     * is all. */
-    if (hint > 1 &&
-        ml_degrees_of_freedom(&problem->A, hint + 1) > ml_spurious_gain(&problem->A, 1)) {
-        t.at[hint] = try_rank(work, &t, hint, true);
-        if (is_exact(&t, hint) && ml_is_uniform(&problem->A))
-            return fitting_exactly(&t, hint);
-        t.at[hint + 1] = try_rank(work, &t, hint + 1, true);
-        if (t.at[hint].stop == ML_CONVERGED && !is_exact(&t, hint) &&
-            gap.variance > 2 * ml_noise_variance(&problem->A, hint, t.at[hint].misfit) &&
-            fabs(significance(&t, hint + 1)) < 1)
-            return at_noise_floor(&t, hint);
-    }
-    do
-        try_next_rank(work, &t);
-    while (!ml_failed(work) && undecided(&t, hint));
-    return ml_decide_rank(work, &t);
-}
-
-ml_rank_trials ml_try_ranks(ml_work *work, const ml_cp_problem *problem,
-                            const ml_cpd_options *options, size_t max_rank)
-{
-    ml_rank_trials t = new_trials(work, problem, options);
-    size_t hint = max_rank || ml_failed(work) ? 0 : ml_singular_value_gap(work, &problem->A).rank;
-    while (!ml_failed(work) && (max_rank ? t.top < max_rank : t.top == 0 || undecided(&t, hint)))
-        try_next_rank(work, &t);
-    return t;
+    return t->top > 2 && ML_DWINDLING * fall(t, t->top) < fall(t, 2);
 }
