@@ -102,3 +102,15 @@ open('v73.mat', 'r+b').write(b'MATLAB 7.3 MAT-file'.ljust(124) + b'\0\2IM')"
     tensor-cat v5.mat 2>warnings
     warned 'big has integers from 2^53'
 }
+
+@test "a damaged variable does not pass for the end of a MAT-file" {
+    numpy "
+import scipy.io
+scipy.io.savemat('a.mat', {'a': 1.0})
+second = len(open('a.mat', 'rb').read())
+scipy.io.savemat('ab.mat', {'a': 1.0, 'b': 2.0})
+data = bytearray(open('ab.mat', 'rb').read())
+data[second] = 99
+open('ab.mat', 'wb').write(data)"
+    assert_refused 3 damaged tensor-cat ab.mat
+}

@@ -16,7 +16,7 @@ static const char *shown_name = "standard output", *destination;
 static char temporary[PATH_MAX]; /* empty unless it is to be removed */
 static bool overwrite;           /* the destination has an owner whom we cannot give a new file */
 
-void cli_remove_temporary(void)
+static void remove_temporary(void)
 {
     if (*temporary)
         unlink(temporary);
@@ -24,9 +24,25 @@ void cli_remove_temporary(void)
 
 static void on_signal(int signal_number)
 {
-    cli_remove_temporary();
+    remove_temporary();
     signal(signal_number, SIG_DFL);
     raise(signal_number);
+}
+
+/* Touching a part of a mapped file that is no longer there raises SIGBUS. */
+static void on_lost_mapping(int signal_number)
+{
+    static const char message[] = "an input file shrank or failed while in use; run it again\n";
+    (void)signal_number;
+    bool said = write(STDERR_FILENO, message, sizeof message - 1) > 0;
+    (void)said;
+    remove_temporary();
+    _exit(CLI_EXIT_SYSTEM);
+}
+
+void cli_watch_mapped_files(void)
+{
+    signal(SIGBUS, on_lost_mapping);
 }
 
 static _Noreturn void fail_to_write(const char *path)
@@ -81,7 +97,7 @@ static int create_temporary(void)
     for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
         if (signal(endings[i], on_signal) == SIG_IGN)
             signal(endings[i], SIG_IGN); /* as nohup asked */
-    atexit(cli_remove_temporary);
+    atexit(remove_temporary);
     snprintf(temporary, sizeof temporary, "%s/.multilin-XXXXXX", directory_of(destination));
     int descriptor = mkostemp(temporary, O_CLOEXEC);
     if (descriptor < 0) {

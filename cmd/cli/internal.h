@@ -50,8 +50,8 @@ const ml_bundle *const *cli_inputs(size_t *count);
 void cli_plan_output(cli_texts formats);
 void cli_check_output_path(const char *path);
 
-/* Removes what has been written of an output file. A signal handler may call it. */
-void cli_remove_temporary(void);
+/* From now on, a mapped input that shrinks ends the program with a message and no output file. */
+void cli_watch_mapped_files(void);
 
 void cli_print_usage(FILE *out);
 void cli_print_help(void);

@@ -1,5 +1,4 @@
 /* Reads the operands, names the arrays that have no name, and joins the files into one bundle. */
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -27,17 +26,6 @@ static size_t operand_count(void)
     return ml_max(cli_operands().count, 1);
 }
 
-/* Touching a part of a mapped file that is no longer there raises SIGBUS. */
-static void on_lost_mapping(int signal_number)
-{
-    static const char message[] = "an input file shrank or failed while in use; run it again\n";
-    (void)signal_number;
-    bool said = write(STDERR_FILENO, message, sizeof message - 1) > 0;
-    (void)said;
-    cli_remove_temporary();
-    _exit(CLI_EXIT_SYSTEM);
-}
-
 /* A file whose name has '=' in it is taken for a file if it exists. */
 static const char *split_operand(const char *word, const char **name)
 {
@@ -53,7 +41,7 @@ static const operand *read_operand(size_t index)
 {
     if (!operands) {
         operands = cli_alloc(operand_count(), sizeof *operands);
-        signal(SIGBUS, on_lost_mapping);
+        cli_watch_mapped_files();
     }
     operand *read = &operands[index];
     if (read->bundle.storage)

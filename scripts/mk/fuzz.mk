@@ -13,6 +13,9 @@ PYTHON ?= /usr/bin/python3
 
 fuzz: $(FUZZ_READERS:%=fuzz-%)
 
+# libmatio asks for as much memory as a damaged file declares, and copes if there is none.
+fuzz-mat: export ASAN_OPTIONS = allocator_may_return_null=1:max_allocation_size_mb=64
+
 fuzz-objects:
 	@scripts/deps build test fuzz
 	@$(MAKE) -s $(FUZZ_OBJECTS) BUILD=$(FUZZ_DIR) CC=clang \

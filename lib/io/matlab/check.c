@@ -54,12 +54,14 @@ static void check_packed(ml_reader *reader, FILE *file, size_t size, unsigned ch
         ml_refuse_damaged_matlab(reader, "a variable does not inflate to its checksum");
 }
 
-/* After the header come the variables, each behind a tag with its type and size. */
-static void check_variables(ml_reader *reader, FILE *file, bool big_endian, off_t length)
+/* After the header come the variables, each behind a tag with its type and size. Returns their
+ * number. */
+static size_t check_variables(ml_reader *reader, FILE *file, bool big_endian, off_t length)
 {
     off_t end = ftello(file);
+    size_t count = 0;
     for (unsigned char tag[8];
-         fseeko(file, end, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1;) {
+         fseeko(file, end, SEEK_SET) == 0 && fread(tag, sizeof tag, 1, file) == 1; count++) {
         size_t size = ml_unpack(tag + 4, 4, big_endian);
         end += (off_t)(sizeof tag + size);
         unsigned char opening[OPENING] = {0};
@@ -71,9 +73,10 @@ static void check_variables(ml_reader *reader, FILE *file, bool big_endian, off_
     }
     if (end != length)
         ml_refuse_damaged_matlab(reader, "in its last variable");
+    return count;
 }
 
-bool ml_check_matlab(ml_reader *reader, const char *path)
+bool ml_check_matlab(ml_reader *reader, const char *path, size_t *variables)
 {
     unsigned char header[128] = {
         0}; /* it ends with the version, and "IM" or "MI" for the byte order */
@@ -84,7 +87,7 @@ bool ml_check_matlab(ml_reader *reader, const char *path)
     else if (fread(header, sizeof header, 1, file) != 1)
         ml_refuse_damaged_matlab(reader, "in its header");
     else if (ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT5)
-        check_variables(reader, file, header[126] == 'M', status.st_size);
+        *variables = check_variables(reader, file, header[126] == 'M', status.st_size);
     if (file)
         fclose(file);
     return ml_reading(reader) && ml_unpack(header + 124, 2, header[126] == 'M') == MAT_FT_MAT73;

@@ -5,9 +5,9 @@
 
 #include "io/reader.h"
 
-/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum, and warns of its
- * objects, which libmatio does not name. Returns whether the file is of version 7.3 instead. */
-bool ml_check_matlab(ml_reader *reader, const char *path);
+/* Refuses a MAT-file of version 5 or 7 that is cut short or fails a checksum, counts its variables,
+ * and warns of its objects, which libmatio does not name. Returns whether it is of version 7.3. */
+bool ml_check_matlab(ml_reader *reader, const char *path, size_t *variables);
 
 void ml_read_matlab_hdf5(ml_reader *reader, const char *path);
 

@@ -203,7 +203,8 @@ static bool read_in_place(mat_t *file, matvar_t *variable)
     return true;
 }
 
-static void read_variables(const char *path)
+/* To libmatio, a variable that it cannot make out is the end of the file. */
+static void read_variables(const char *path, size_t count)
 {
     mat_t *file = Mat_Open(path, MAT_ACC_RDONLY);
     if (!file) {
@@ -211,7 +212,8 @@ static void read_variables(const char *path)
         return;
     }
     matvar_t *variable = NULL;
-    while (ml_reading(reader) && (variable = Mat_VarReadNextInfo(file))) {
+    size_t done = 0;
+    for (; ml_reading(reader) && (variable = Mat_VarReadNextInfo(file)); done++) {
         /* Objects have no name here, and ml_check_matlab() has warned of them. */
         if (variable->name && *variable->name && !read_in_place(file, variable)) {
             enum matio_classes class = variable->class_type;
@@ -223,6 +225,9 @@ static void read_variables(const char *path)
         Mat_VarFree(variable);
     }
     Mat_Close(file);
+    if (done < count && ml_reading(reader))
+        ml_refuse_damaged_matlab(
+            reader, ml_printed(reader->work, "in variable %zu of %zu", done + 1, count));
 }
 
 /* The libraries open files by name, so what comes through a pipe or a filter is copied to one. */
@@ -240,11 +245,12 @@ static void read_by_name(ml_source *source)
     if (file && fclose(file) != 0)
         ml_fail_temporary(reader);
     const char *path = piped ? copy : reader->name;
-    bool hdf5 = ml_reading(reader) && ml_check_matlab(reader, path);
+    size_t count = 0;
+    bool hdf5 = ml_reading(reader) && ml_check_matlab(reader, path, &count);
     if (hdf5)
         ml_read_matlab_hdf5(reader, path);
     else if (ml_reading(reader))
-        read_variables(path);
+        read_variables(path, count);
     if (copied)
         unlink(copy);
     if (reader->bundle->count == 0)
