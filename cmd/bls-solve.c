@@ -26,8 +26,8 @@ static cli_option option_table[] = {
      "steps where l < mn; none from a given start)",
      .automatic = ML_BLS_AUTO},
     {"starts", 0, CLI_COUNT_OR_AUTO, &options.starts, "N|auto",
-     "starts to try (default auto: up to 12, until the best is confirmed; one with --init or a "
-     "given start)",
+     "starts to try (default auto: until the best is confirmed, with a limit of 12 on large "
+     "tensors and 120 on small ones; one with --init or a given start)",
      .least = 1, .automatic = ML_BLS_AUTO},
     {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
      .help = "the most iterations from one start (default 500)"},
@@ -70,7 +70,7 @@ static const cli_program program = {
         (const cli_item[]){
             {"x, y", "the solution"},
             {"status", "converged, max-iterations, stalled or rank-deficient"},
-            {"doubts", "none, or any of: unconfirmed (no minimum, or one that a single start of 12 "
+            {"doubts", "none, or any of: unconfirmed (no minimum, or one that too few starts "
                        "reached), not-unique"},
             {"method, iterations", "the method, and its iterations from the start that won"},
             {"rel_residual, rel_gradient", "the norms of the residual and the gradient, over |b|"},

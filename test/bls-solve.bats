@@ -149,6 +149,7 @@ matrix_problem() {
     assert_regex "$(value dx_bound <<<"$output")" '^[Nn]a[Nn]$'
     run -0 perturb-bound < <(hammerstein-gen | bls-solve --init random --max-iter 0 -q --only A,b,x,y)
     assert_output --partial "not a stationary point"
+    assert_regex "$(value dz_bound <<<"$output")" '^[Nn]a[Nn]$'
     assert_line doubts,unconfirmed
     run -0 perturb-bound < <(matrix_problem 2 0 0 1 && printf '# x: 2\n0\n1\n# y: 2\n0\n1\n')
     assert_output --partial "not positive definite"
@@ -179,16 +180,62 @@ matrix_problem() {
     assert_line status,converged
 }
 
-@test "a minimum that one start of twelve reached is unconfirmed" {
-    # Pure noise has a great many minima, so few problems see their best one twice.
-    lonely=0
+@test "a minimum that few of the starts reached is unconfirmed" {
+    # Pure noise has a great many minima.
+    tensor-gen bls --shape 70,30,30 --noise 100 -o problem.npz
+    run -0 bls-solve problem.npz --starts 10
+    assert_line doubts,unconfirmed
+    assert_output --partial "of 10 starts reached this minimum"
+    run -0 bls-solve problem.npz --init random
+    assert_line doubts,unconfirmed
+}
+
+@test "as many equations as unknowns are solved exactly" {
     for seed in 1 2 3 4 5; do
-        tensor-gen bls --shape 90,30,30 --noise 100 --seed "$seed" | bls-solve -q >fit.csv
-        expected=none
-        if (($(value starts_at_best fit.csv) == 1)); then expected=unconfirmed lonely=$((lonely + 1)); fi
-        assert_equal "$(value doubts fit.csv)" "$expected"
+        tensor-gen bls --shape 6,4,3 --seed "$seed" | bls-solve -q >fit.csv
+        assert_number "$(value rel_residual fit.csv)" 'v < 1e-13'
     done
-    ((lonely > 0))
+}
+
+@test "one start is enough for a large random tensor, and not for one with a mean" {
+    tensor-gen bls --shape 250,80,80 --noise 0.05 -o problem.npz
+    assert_equal "$(bls-solve problem.npz --strict | value starts)" 1
+    "$PYTHON" -c 'import numpy as np
+p = np.load("problem.npz")
+np.savez("mean.npz", A=p["A"] + 1, b=p["b"] + p["x_true"].sum() * p["y_true"].sum())'
+    assert_number "$(bls-solve mean.npz --strict | value starts_at_best)" 'v >= 2'
+}
+
+@test "a symmetry of A is not-unique, even if it is not a plain swap" {
+    "$PYTHON" -c 'import numpy as np
+random = np.random.default_rng(1)
+A, x, y = random.normal(size=(30, 6, 6)), random.normal(size=6), random.normal(size=6)
+A += A.transpose(0, 2, 1)
+np.savez("swap.npz", A=A, b=A @ y @ x)
+np.savez("mixed.npz", A=A @ random.normal(size=(6, 6)), b=A @ y @ x + 0.1 * random.normal(size=30))'
+    run -0 bls-solve swap.npz
+    assert_line doubts,not-unique
+    assert_output --partial "(y, x) fits as well"
+    run -0 bls-solve mixed.npz --starts 20
+    assert_line doubts,not-unique
+}
+
+@test "the families of misleading problems are solved or flagged" {
+    "$PYTHON" -B "$ROOT/scripts/reliability/run.py" . --quick bilinear
+}
+
+@test "no perturbation moves x or y further than its bound" {
+    "$PYTHON" -B "$ROOT/test/bls_worst_case.py"
+}
+
+@test "standard errors that will not cover are nonlinear, and the advice mends them" {
+    hammerstein-gen --range 2,4 --noise 0.1 -o problem.csv
+    for fixed in x1 x5; do
+        run -0 perturb-bound problem.csv --constraint "$fixed"
+        assert_line doubts,nonlinear
+        [[ $output =~ with\ --constraint\ (y[1-3]) ]]
+        assert_equal "$(perturb-bound problem.csv --constraint "${BASH_REMATCH[1]}" | value doubts)" none
+    done
 }
 
 @test "a change beyond its first-order bound is the doubt nonlinear" {

@@ -35,12 +35,16 @@ expected = {
     "dr_bound_small_residual": ((2 - eta) * direct + through_r / sigma[-1]) / (1 - eta),
     "dz_bound_small_residual": (direct / sigma[-1] + through_r / sigma[-1] ** 2) / (1 - eta),
 }
-for name, own, other in (("x", Jx, Jy), ("y", Jy, Jx)):
+H_inverse = np.split(inv(J.T @ J + T), [len(free_x)])
+for name, own, other, rows in (("x", Jx, Jy, H_inverse[0]), ("y", Jy, Jx, H_inverse[1])):
     (Q, R), Q_other = qr(own), qr(other)[0]
     off = np.eye(len(b)) - Q @ Q.T
     P = np.eye(len(b)) - Q_other @ inv(Q_other.T @ off @ Q_other) @ Q_other.T @ off  # (32)
     expected[f"kappa_{name}"] = norm(own, 2) * norm(inv(R) @ Q.T @ P, 2)
-    expected[f"d{name}_bound"] = norm(Q.T @ P, 2) * norm(inv(R), 2) * direct
+    expected[f"d{name}_bound"] = (
+        max(norm(Q.T @ P, 2) * norm(inv(R), 2), norm(rows @ J.T, 2)) * direct
+        + norm(rows, 2) * through_r
+    )
 
 assert eta < 1
 for name, value in expected.items():

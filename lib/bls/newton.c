@@ -118,12 +118,15 @@ void ml_bls_newton_step(ml_bls_solver *s)
         ml_bls_search_line(s);
 }
 
+/* With the residual reversed the Hessian would be I - K. Where that is indefinite, b is further
+ * from the surface A.(x,y) than its radius of curvature, and the minimum is not firm. */
 bool ml_bls_leave_saddle(ml_bls_solver *s)
 {
     ml_mark mark = ml_work_mark(s->work);
     gsl_matrix *K = ml_bls_curvature(s);
-    s->shallow = !ml_bls_definite(s->work, K, 1 / (1 - SHALLOW));
-    bool saddle = s->shallow && !ml_bls_definite(s->work, K, 1 - FLAT);
+    bool deep = ml_bls_definite(s->work, K, 1 / (1 - SHALLOW));
+    bool saddle = !deep && !ml_bls_definite(s->work, K, 1 - FLAT);
+    s->firm = deep && ml_bls_definite(s->work, K, -1);
     size_t size = saddle ? s->point->factor.count : 0;
     gsl_matrix *V = ml_matrix(s->work, size, size);
     gsl_vector *values = ml_vector(s->work, size);

@@ -20,6 +20,7 @@ typedef struct {
     ml_lsq_factor factor; /* of J, in the units of the data */
     gsl_matrix *W; /* inv(L): the transpose of the pseudoinverse of J, but for the factor Q */
     gsl_matrix *F; /* inv(H) = F'F; NULL unless H is positive definite */
+    bool stationary;
     double r_norm, A_norm;
     double dA_xy; /* |dA.(x,y)|, or a bound on it */
 } analysis;
@@ -65,11 +66,12 @@ static gsl_matrix *linearize(analysis *a, ml_bls_solver *s)
         ml_bls_constrain_by_block(s);
     ml_bls_require_nonzero(s, s->fixed);
     a->at.fixed = a->result->fixed = ml_bls_component_at(s, s->fixed);
-    if (gsl_blas_dnrm2(&s->point->factor.c) > STATIONARY * s->problem->b_norm) {
+    a->stationary = gsl_blas_dnrm2(&s->point->factor.c) <= STATIONARY * s->problem->b_norm;
+    if (!a->stationary) {
         ml_raise_doubt(a->work, ML_DOUBT_UNCONFIRMED,
                        "x and y are not a stationary point, which the theory assumes; solve to "
                        "full accuracy first");
-        note(a, "the given solution is not stationary");
+        note(a, "the given solution is not stationary: no bound holds");
     }
     gsl_matrix *K = ml_bls_curvature(s);
 
@@ -145,13 +147,29 @@ static double separate(analysis *a, size_t first, size_t size, double *kappa)
            norm2(work, ml_lsq_inverse(work, &(ml_lsq_factor){.count = size, .L = *Rt}));
 }
 
+/* (34) is for r = 0. By (17), the block also moves by its rows of inv(H) times dJ'r, whose norm is
+ * at most `through_r`, and its rows of inv(H) J' take the place of the pseudoinverse's. */
+static double block_bound(analysis *a, size_t first, size_t size, double factor, double through_r)
+{
+    size_t count = a->factor.count;
+    gsl_matrix F_block = ml_block(a->F, 0, first, count, size);
+    gsl_matrix *columns = ml_matrix(a->work, count, size);
+    if (!columns || size == 0)
+        return 0;
+    double f = norm2(a->work, a->F);
+    gsl_blas_dgemm(CblasTrans, CblasNoTrans, 1 / f, a->F, &F_block, 0, columns);
+    double by_residual = norm2(a->work, columns) * (f * through_r);
+    gsl_blas_dtrmm(CblasLeft, CblasLower, CblasTrans, CblasNonUnit, f, &a->factor.L, columns);
+    return fmax(factor, norm2(a->work, columns)) * (a->result->eps_b + a->dA_xy) + by_residual;
+}
+
 static void bounds(analysis *a)
 {
     ml_bls_perturb_result *out = a->result;
     size_t nx = a->at.A.m - (a->at.fixed.vector == 'x');
     double x_factor = separate(a, 0, nx, &out->kappa_x);
     double y_factor = separate(a, nx, a->factor.count - nx, &out->kappa_y);
-    if (!a->F)
+    if (!a->F || !a->stationary)
         return;
     double direct = out->eps_b + a->dA_xy;
     double z_norm = hypot(gsl_blas_dnrm2(a->at.x), gsl_blas_dnrm2(a->at.y));
@@ -166,10 +184,11 @@ static void bounds(analysis *a)
     through_r = a->r_norm / sigma * out->eps_A * z_norm;
     out->dr_small_residual = ((2 - eta) * direct + through_r) / (1 - eta); /* (25) */
     out->dz_small_residual = (direct + through_r) / sigma / (1 - eta);     /* (26) */
-    out->bound.dx = x_factor * direct;                                     /* (34) */
-    out->bound.dy = y_factor * direct;                                     /* (35) */
+    through_r = a->r_norm * out->eps_A * z_norm;
+    out->bound.dx = block_bound(a, 0, nx, x_factor, through_r);
+    out->bound.dy = block_bound(a, nx, a->factor.count - nx, y_factor, through_r);
     if (eta > NEGLIGIBLE_ETA)
-        note(a, "the bounds on dx and dy are for a zero residual and only approximate here");
+        note(a, "the residual is not negligible: the bounds on dx and dy add terms for it");
 }
 
 static void set_unknown(const analysis *a, size_t i, gsl_vector *x, gsl_vector *y, double value)
@@ -178,8 +197,29 @@ static void set_unknown(const analysis *a, size_t i, gsl_vector *x, gsl_vector *
     gsl_vector_set(place < x->size ? x : y, place < x->size ? place : place - x->size, value);
 }
 
+/* Whether noise of this standard deviation leaves the range where x and y are linear in it. */
+static void judge_linearity(analysis *a, const ml_bls_solver *s, double noise)
+{
+    gsl_vector *errors = ml_bls_scale_errors(a->work, &a->at, &a->factor, a->W);
+    if (!errors || s->m == 1 || s->n == 1)
+        return;
+    size_t best = gsl_vector_min_index(errors);
+    ml_bls_component held = a->at.fixed, better = ml_bls_component_at(s, best);
+    if (noise * errors->data[best] > LINEAR_SCALE_ERROR)
+        ml_raise_doubt(
+            a->work, ML_DOUBT_NONLINEAR,
+            "there is too much noise for standard errors of first order, whichever "
+            "component is held; add equations, or solve simulated data to see the spread");
+    else if (noise * errors->data[s->fixed] > LINEAR_SCALE_ERROR)
+        ml_raise_doubt(
+            a->work, ML_DOUBT_NONLINEAR,
+            "%c%zu is too uncertain to fix the scale, so the standard errors will not "
+            "cover the truth; hold a better component, with {--constraint|fixed at} %c%zu",
+            held.vector, held.index + 1, better.vector, better.index + 1);
+}
+
 /* For independent errors of equal variance in b, the covariance is s^2 inv(J'J). */
-static void standard_errors(analysis *a)
+static void standard_errors(analysis *a, const ml_bls_solver *solver)
 {
     size_t spare = a->at.A.l - a->factor.count;
     double s = spare > 0 ? a->r_norm / sqrt((double)spare) : NAN;
@@ -189,6 +229,8 @@ static void standard_errors(analysis *a)
         gsl_vector w = ml_column(a->W, i);
         set_unknown(a, i, a->result->x_stderr, a->result->y_stderr, s * gsl_blas_dnrm2(&w));
     }
+    if (spare > 0 && a->stationary && a->F)
+        judge_linearity(a, solver, s);
 }
 
 /* Adds sign J'v to the gradient g, with J the whole Jacobian of the operator B at the solution. */
@@ -309,7 +351,7 @@ static void analyse(analysis *a, const ml_bls_problem *problem, const ml_bls_per
     if (ml_failed(work))
         return;
     bounds(a);
-    standard_errors(a);
+    standard_errors(a, &s);
     if (c && a->F)
         first_order(a, o->dA ? &dA : NULL, c);
     if (o->verify > 0 && a->F)

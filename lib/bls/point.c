@@ -126,3 +126,24 @@ bool ml_bls_trial_descends(const ml_bls_solver *s)
 {
     return s->trial->residual <= s->point->residual + DESCENT_ROUNDINGS * s->point->rounding;
 }
+
+/* The squared cosine between one block of z and that of the point. Each component is measured by
+ * its column of J, so that its units do not matter. */
+static double squared_cosine(const ml_bls_solver *s, const gsl_vector *z, ml_bls_blocks block)
+{
+    double uu = 0, uv = 0, vv = 0;
+    for (size_t j = ml_bls_begin(s, block); j < ml_bls_end(s, block); j++) {
+        double unit = ml_lsq_norm(&s->point->sums, j);
+        double u = unit * z->data[j], v = unit * s->point->z->data[j];
+        uu += u * u;
+        uv += u * v;
+        vv += v * v;
+    }
+    return (uv / uu) * (uv / vv);
+}
+
+bool ml_bls_differs(const ml_bls_solver *s, const gsl_vector *z)
+{
+    return squared_cosine(s, z, ML_BLS_X) * squared_cosine(s, z, ML_BLS_Y) <
+           1 - pow(OTHER_ANGLE, 2);
+}

@@ -24,6 +24,11 @@ ml_bls_problem ml_bls_pose(ml_work *work, const ml_bilinear *A, const ml_tensor 
 /* A problem of m n + 1 equations with the same residual norm at every z. */
 ml_bls_problem ml_bls_compress(ml_work *work, const ml_bls_problem *problem);
 
+/* The same equations, mixed so that none dominates, in scratch memory; or NULL if none does. Its
+ * minima are near those of the problem, whose tensor is `stored`, if the residual is small. */
+const ml_bls_problem *ml_bls_equalize(ml_work *work, const ml_bls_problem *problem,
+                                      const ml_tensor *stored);
+
 typedef enum { ML_BLS_X = 1, ML_BLS_Y = 2, ML_BLS_BOTH = 3 } ml_bls_blocks;
 
 /* Streams the rows of [Jx Jy r] at z into sums, with only the blocks asked for. If Ar is not

@@ -33,7 +33,7 @@ typedef struct {
     bool orthogonal;             /* Gram matrices have proved too ill conditioned */
     bool second_order;           /* linearizing gives Ar too */
     bool newton_phase;           /* of VPxN */
-    bool shallow;                /* at the last minimum, the Hessian was only just definite */
+    bool firm;                   /* at the last minimum, rho of (36) was below 1 */
     size_t iteration;
     double progress;     /* the last step multiplied the removable residual |Q'r| by this */
     gsl_matrix *history; /* a row for each iteration up to this one */
@@ -67,6 +67,9 @@ void ml_bls_move(ml_bls_solver *s, double t);
 
 /* Whether the trial is, within rounding, no worse than the point. */
 bool ml_bls_trial_descends(const ml_bls_solver *s);
+
+/* Whether z gives another x y' than the point does. */
+bool ml_bls_differs(const ml_bls_solver *s, const gsl_vector *z);
 
 /* constraint.c */
 

@@ -44,23 +44,55 @@ enum {
  * or when one removes so little of |r|^2 that the basin is settled. */
 static const double RIDGE = 0.3, RIDGE_FADED = 1e-4, RIDGE_LEAST_GAIN = 0.25;
 
+/* Equalized equations */
+
+enum {
+    MOST_DIRECTIONS = 16,    /* that may dominate: a mean, a trend, a few common patterns */
+    SUBSPACE_STEPS = 3,      /* each gains the square of a gap of UNEQUAL or more */
+    SLABS_PER_DIRECTION = 16 /* in a call, so that mixing them adds little to their contraction */
+};
+
+/* Slabs, or singular values, that differ by less than this factor are alike enough. */
+static const double UNEQUAL = 2;
+
+/* A slab that keeps less of its squared norm, once the common part is gone, is rounding error. */
+static const double LEAST_REMAINDER = 1e-14;
+
+/* Their minimum is only a start, so it needs no more than this; see ml_bls_solve_operator(). */
+static const double START_ACCURACY = 1e-2;
+
 /* The search among the starts */
 
 enum {
-    MOST_STARTS = 12,      /* two rounds or more of every random kind of start */
+    FEWEST_STARTS = 12,    /* of a full search: two rounds or more of every random kind of start */
+    MOST_STARTS = 120,     /* enough for the rule of core/multistart.h to end it */
     EXACT = 1000,          /* a residual of so many rounding errors cannot be bettered */
     SMALL_CELLS = 1 << 20, /* up to here, further starts cost next to nothing ... */
-    AGREEING_SMALL = 3,    /* ... so more of them must agree */
+    AGREEING_SMALL = 3,    /* ... so more of them must agree on a plausible minimum */
     AGREEING_LARGE = 2,
+    PLENTY = 4, /* equations for each unknown: twice what it takes to tell any two x y' apart */
     UNKNOWNS_PER_SPARE = 20 /* with no more spare equations than that, rival solutions are likely */
 };
+
+/* The starts of a full search times the operations in a pass. A hard start takes some 60
+ * passes, so this comes to about a quarter of a minute. */
+static const double SEARCH_BUDGET = 4e9;
 
 /* Two residuals are one minimum if they differ by this share, plus so many rounding errors. */
 static const double SAME_MINIMUM = 1e-8, SAME_ROUNDINGS = 100;
 
-/* A false minimum tends to leave more of b than this unexplained, so one that leaves less needs no
- * second start on a large tensor. */
-static const double CREDIBLE_NOISE = 0.15;
+/* Two solutions are different ones if the sine of the angle between them is above this. */
+static const double OTHER_ANGLE = 0.01;
+
+/* A tensor that was symmetric before it was rounded to single precision still counts as such. */
+static const double SYMMETRY_DEFECT = 1e-6;
+
+/* A fit that unrelated x and y would reach so seldom is no accident. */
+static const double NEGLIGIBLE_CHANCE = 1e-6;
+
+/* The sampling error that is allowed in a moment of the cosines: three standard deviations for
+ * blocks of 20 columns. Smaller blocks more often fail, which only costs a second start. */
+static const double MOMENT_SLACK = 0.2;
 
 /* The constraint. A component's share is what it adds to A.(x,y), over the most in its block. */
 
@@ -88,7 +120,7 @@ enum {
 static const double NEWTON_SWITCH = 0.3, SETTLED_RATE = 0.02;
 
 /* Eigenvalues of the scaled Hessian I + K: one nearer to zero than the first is taken for zero, and
- * one below the second makes the minimum a shallow one. */
+ * one below the second makes the minimum too shallow to be firm. */
 static const double FLAT = 1e-6, SHALLOW = 0.05;
 
 /* Newton's system is solved to the first of these, or the second times |Q'r| / |b| if that is less,
@@ -113,8 +145,12 @@ static const double RUNAWAY = 1e60;
  * that was written with fewer digits. */
 static const double STATIONARY = 1e-6;
 
-/* Above this eta, the residual is too large for the bounds that take it for zero to be sharp. */
+/* Above this eta, the bounds on dx and dy may differ visibly from (34) and (35). */
 static const double NEGLIGIBLE_ETA = 0.01;
+
+/* Two standard errors of a quotient cover 94 % or more while its denominator has this relative
+ * error, and 89 % at 0.5. */
+static const double LINEAR_SCALE_ERROR = 0.2;
 
 /* A perturbation of fewer rounding errors is lost among those of the solver that verifies it. */
 static const double VERIFIABLE_ROUNDINGS = 1e3;
