@@ -58,7 +58,8 @@ static const cli_program program = {
             {"eps_A, eps_b", "the sizes of perturbation that the bounds assume"},
             {"dr_bound, dz_bound", "bounds on the change in the residual and in (x, y) (18, 19)"},
             {"dr_bound_small_residual, dz_bound_small_residual", "the same for eta < 1 (25, 26)"},
-            {"dx_bound, dy_bound", "separate bounds, for eta near 0 (34, 35)"},
+            {"dx_bound, dy_bound",
+             "separate bounds, for eta < 1 (34, 35, with the terms for a residual)"},
             {"dr_observed, dz_observed, dx_observed, dy_observed", "with --verify"},
             {"x_stderr, y_stderr", "standard errors, for independent noise of one variance in b"},
             {"dx, dy, dr", "with dA or db, the changes to first order (17)"},
@@ -79,8 +80,11 @@ static const cli_program program = {
              "cpd: standard errors of the weights and the unit columns"},
             {"notes", "which hypotheses fail"},
             {"status", "only if the solution is in doubt"},
-            {"doubts", "none, or those of the input together with: unconfirmed (not a minimum), "
-                       "not-unique, nonlinear (the bounds do not hold)"},
+            {"doubts",
+             "none, or those of the input together with: unconfirmed (the solution is not a "
+             "minimum, or may not be the best one), not-unique (the data do not determine it), "
+             "poor-fit (cpd: the model is not a least squares fit to A), nonlinear (a change "
+             "exceeds its bound, or the standard errors of bls will not cover)"},
             {0}},
     .examples = (const cli_item[]){
         {"hammerstein-gen --noise 0.1 | bls-solve --keep | perturb-bound", "analyse a solution"},

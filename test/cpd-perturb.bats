@@ -18,6 +18,10 @@ assert 0 < np.hypot(np.linalg.norm(r["Lambda"]), np.linalg.norm(r["Omega"])) < r
     assert_number "$(value rel_gradient bounds.csv)" 'v < 1e-13'
 }
 
+@test "sgsd: for slices that are not triangular, Lambda, Omega and the bound match finite differences" {
+    "$PYTHON" -B "$ROOT/test/sgsd_differences.py"
+}
+
 @test "sgsd: the end of a noisy QZ iteration is reported as not stationary" {
     tensor-gen cpd --shape 4,4,4 --rank 4 --noise 0.05 >A.csv
     cpd-sgsd -q -r 4 -m qz --schur A.csv | perturb-bound 2>err >/dev/null

@@ -25,6 +25,7 @@ typedef struct {
     double norm;   /* of V */
     ml_schur form; /* of V / norm */
     ml_sgsd_perturb_result *result;
+    bool stationary, definite; /* the gradient of the cost is zero; its Hessian is positive */
 } analysis;
 
 ml_sgsd_perturb_options ml_sgsd_perturb_defaults(void)
@@ -54,7 +55,7 @@ static ml_tensor divided(ml_work *work, const ml_tensor *V, double norm)
     return copy;
 }
 
-static void stationarity(const analysis *a)
+static void stationarity(analysis *a)
 {
     gsl_matrix *by_Q = ml_matrix(a->work, a->form.size, a->form.size);
     gsl_matrix *by_Z = ml_matrix(a->work, a->form.size, a->form.size);
@@ -68,9 +69,11 @@ static void stationarity(const analysis *a)
         gsl_matrix_add(by_Q, by_Z);
         a->result->rel_gradient = ml_frobenius(by_Q);
     }
+    a->stationary =
+        a->result->rel_gradient <= STATIONARY * sqrt(a->result->rel_cost) + GRADIENT_ROUNDING;
 }
 
-static void sensitivity(const analysis *a)
+static void sensitivity(analysis *a)
 {
     const ml_sgsd_perturb_options *o = a->options;
     ml_sgsd_perturb_result *out = a->result;
@@ -81,11 +84,12 @@ static void sensitivity(const analysis *a)
         return;
     out->eps_V = o->eps_V >= 0 ? o->eps_V : o->dV ? norm_of(o->dV) : DBL_EPSILON / 2 * a->norm;
     double eps = out->eps_V / a->norm;
-    out->unique = change.sigma_min > (double)a->form.size * DBL_EPSILON * change.sigma_max;
+    out->unique = change.unique;
+    a->definite = !isnan(change.gain);
     out->kappa = out->unique ? fmax(1, change.sigma_max / change.sigma_min) : NAN;
     out->sigma_min = a->form.size > 1 ? change.sigma_min * a->norm : NAN;
     out->sigma_max = a->form.size > 1 ? change.sigma_max * a->norm : NAN;
-    out->rotation_bound = out->unique ? eps / change.sigma_min : NAN;
+    out->rotation_bound = a->stationary ? eps * change.gain : NAN;
     out->rotation_observed =
         o->verify ? ml_schur_verify(a->work, &a->form, o->similarity, eps, o->verify) : NAN;
     ml_mark mark = ml_work_mark(a->work);
@@ -110,25 +114,22 @@ static void reordering(const analysis *a)
             ML_AT(out->reorderable, i, j) = ML_AT(obstacles, i, j) <= negligible;
 }
 
-#define INEXACT                                                                                    \
-    "the slices are not exactly triangular, so Theorem 6.4 holds only up to a relative error of "  \
-    "about "
-
 static void judge(const analysis *a)
 {
     const ml_sgsd_perturb_result *out = a->result;
-    if (out->rel_gradient > STATIONARY * sqrt(out->rel_cost) + GRADIENT_ROUNDING) {
+    if (!a->stationary) {
         ml_raise_doubt(a->work, ML_DOUBT_UNCONFIRMED,
                        "Q and Z are not a stationary point of the cost (rel_gradient %.2g); the "
                        "extended QZ iteration ends only near one, so use {cpd-sgsd --method "
                        "jacobi|the Jacobi method}",
                        out->rel_gradient);
-        note(a, "Q and Z are not stationary, as Theorem 6.4 assumes");
+        note(a, "Q and Z are not stationary, as Theorem 6.4 assumes: no bound holds");
+    } else if (out->unique && !a->definite) {
+        ml_raise_doubt(a->work, ML_DOUBT_UNCONFIRMED,
+                       "Q and Z are a saddle point of the cost, and not a minimum; use {cpd-sgsd "
+                       "--method jacobi|the Jacobi method}, from another start");
+        note(a, "the Hessian of the cost is not positive definite: no bound holds");
     }
-    if (out->rel_cost > DBL_EPSILON)
-        note(a, a->work->context->command_line ? INEXACT
-                    "kappa_schur times the root of rel_schur_cost"
-                                               : INEXACT "kappa times the root of rel_cost");
     if (!out->unique) {
         ml_raise_doubt(
             a->work, ML_DOUBT_NOT_UNIQUE,
@@ -137,10 +138,6 @@ static void judge(const analysis *a)
     } else if (out->rotation_observed > out->rotation_bound && out->eps_V > VERIFIABLE * a->norm) {
         ml_raise_doubt(a->work, ML_DOUBT_NONLINEAR,
                        "a rotation exceeds its first-order bound; go by rotation_observed");
-    } else if (out->kappa * sqrt(out->rel_cost) > 1) {
-        ml_raise_doubt(a->work, ML_DOUBT_NONLINEAR,
-                       "the slices are too far from triangular for the bound to be trusted; test "
-                       "it with {--verify|the option verify}");
     }
 }
 

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "linalg/lsq.h"
-
 static void require_orthogonal(ml_work *work, const char *name, const gsl_matrix *Q, size_t size)
 {
     if (Q->size1 != size || Q->size2 != size)
@@ -61,87 +59,6 @@ void ml_schur_gradients(ml_work *work, const ml_schur *s, gsl_matrix *by_Q, gsl_
     ml_release(work, mark);
 }
 
-/* A skew matrix is given by its entries below the diagonal, counted row by row. */
-static size_t position(size_t i, size_t j)
-{
-    return i * (i - 1) / 2 + j;
-}
-
-/* Adds `coefficient` times entry (i,j) of a skew matrix to an equation in its unknowns. */
-static void add_term(double *equation, size_t i, size_t j, double coefficient)
-{
-    if (i > j)
-        equation[position(i, j)] += coefficient;
-    if (i < j)
-        equation[position(j, i)] -= coefficient;
-}
-
-/* The equations of slice k, with the right-hand side in the last column. */
-static void slice_equations(const ml_schur *s, const ml_schur *E, size_t k, bool similarity,
-                            gsl_matrix *M)
-{
-    gsl_matrix_set_zero(M);
-    for (size_t i = 1; i < s->size; i++)
-        for (size_t j = 0; j < i; j++) {
-            double *of_lambda = &ML_AT(M, position(i, j), 0);
-            double *of_omega = similarity ? of_lambda : of_lambda + M->size1;
-            for (size_t p = 0; p < s->size; p++) {
-                add_term(of_lambda, i, p, ml_schur_at(s, p, j)[k]);
-                add_term(of_omega, p, j, (similarity ? -1 : 1) * ml_schur_at(s, i, p)[k]);
-            }
-            of_lambda[M->size2 - 1] = E ? -ml_schur_at(E, i, j)[k] : 0;
-        }
-}
-
-static void fill_skew(const double *entries, double sign, gsl_matrix *S)
-{
-    for (size_t i = 1; i < S->size1; i++)
-        for (size_t j = 0; j < i; j++) {
-            ML_AT(S, i, j) = sign * entries[position(i, j)];
-            ML_AT(S, j, i) = -ML_AT(S, i, j);
-        }
-}
-
-ml_schur_sensitivity ml_schur_perturb(ml_work *work, const ml_schur *s, const ml_tensor *dV,
-                                      bool similarity)
-{
-    ml_schur_sensitivity out = {INFINITY, 0, ml_matrix(work, s->size, s->size),
-                                ml_matrix(work, s->size, s->size)};
-    if (dV && (dV->shape[0] != s->size || dV->shape[1] != s->size || dV->shape[2] != s->K))
-        ml_fail(work, ML_ERROR_INPUT, "dV is %s, but V is %zux%zux%zu", ml_shape_text(dV).text,
-                s->size, s->size, s->K);
-    if (ml_failed(work) || s->size < 2)
-        return out;
-    ml_mark mark = ml_work_mark(work);
-    size_t below = position(s->size, 0), unknowns = similarity ? below : 2 * below;
-    ml_schur E = dV ? ml_schur_of(work, dV, s->Q, s->Z) : *s;
-    ml_lsq_sums sums = {ml_matrix(work, unknowns + 1, unknowns + 1), .orthogonal = true};
-    gsl_matrix *equations = ml_matrix(work, below, unknowns + 1);
-    gsl_matrix *solution = ml_matrix(work, unknowns, 1);
-    gsl_vector *sigma = ml_vector(work, unknowns);
-    if (ml_failed(work))
-        return out;
-
-    for (size_t k = 0; k < s->K; k++) {
-        slice_equations(s, dV ? &E : NULL, k, similarity, equations);
-        ml_lsq_add(work, &sums, equations);
-    }
-    gsl_matrix T = ml_block(sums.S, 0, 0, unknowns, unknowns);
-    gsl_matrix side = ml_block(sums.S, 0, unknowns, unknowns, 1);
-    ml_svd(work, &T, NULL, sigma, NULL);
-    if (dV)
-        ml_least_squares(work, &T, &side, solution);
-    fill_skew(solution->data, 1, out.Lambda);
-    fill_skew(solution->data + unknowns - below, similarity ? -1 : 1, out.Omega);
-
-    /* Each unknown stands twice in the pair of matrices, or four times for a similarity. */
-    double multiplicity = sqrt(similarity ? 4 : 2);
-    out.sigma_max = sigma->data[0] / multiplicity;
-    out.sigma_min = sigma->data[unknowns - 1] / multiplicity;
-    ml_release(work, mark);
-    return out;
-}
-
 /* The orthogonal matrix inv(I - S/2) (I + S/2), which is I + S to first order. S is overwritten. */
 static gsl_matrix *cayley(ml_work *work, gsl_matrix *S)
 {
@@ -159,7 +76,7 @@ void ml_schur_follow(ml_work *work, ml_schur *s, const ml_tensor *V, bool simila
     ml_schur_transform(work, s, V);
     for (size_t k = 0; k < MOST_STEPS && (k < 2 || step < before) && !ml_failed(work); k++) {
         ml_mark mark = ml_work_mark(work);
-        ml_schur_sensitivity change = ml_schur_perturb(work, s, V, similarity);
+        ml_schur_sensitivity change = ml_schur_newton_step(work, s, similarity);
         gsl_matrix *Q = ml_matrix_copy(work, s->Q), *Z = ml_matrix_copy(work, s->Z);
         if (ml_failed(work))
             return;

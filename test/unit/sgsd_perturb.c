@@ -58,9 +58,11 @@ static void each_failed_hypothesis_is_a_doubt(void **state)
     assert_true(!result.unique && isnan(result.rotation_bound));
     result = analysed((double[]){4, 0, 0, 0, 0.1, 0, 0, 3}, 2, options);
     assert_int_equal(result.doubts, ML_DOUBT_UNCONFIRMED);
-    /* The entry below the diagonal is in a slice of its own, where no small rotation reaches it. */
+    assert_true(isnan(result.rotation_bound));
+    /* A saddle: turning Z by t takes 0.01 t^2 from h in the third slice, and adds 0.0001 t^2. */
     result = analysed((double[]){4, 0, 0, 0, 0, 0, 0, 0, 0.1, 0, 0.01, 0}, 3, options);
-    assert_int_equal(result.doubts, ML_DOUBT_NONLINEAR);
+    assert_int_equal(result.doubts, ML_DOUBT_UNCONFIRMED);
+    assert_true(isnan(result.rotation_bound) && result.note_count == 1);
 }
 
 static void bad_input_is_refused_without_naming_a_program(void **state)

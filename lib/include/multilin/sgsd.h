@@ -41,7 +41,8 @@ typedef struct {
     ml_memory *memory;
 } ml_sgsd_perturb_result;
 
-/* How far Q and Z move when V does, to first order (section 6). */
+/* How far Q and Z move when V does, to first order (section 6). The slices need not be exactly
+ * triangular (Remark 7). */
 ML_MUST_CHECK ml_status ml_sgsd_perturb(ml_context *context, const ml_tensor *V,
                                         const gsl_matrix *Q, const gsl_matrix *Z,
                                         const ml_sgsd_perturb_options *options,
