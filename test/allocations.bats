@@ -53,6 +53,18 @@ survives() {
     survives hammerstein-sim model.csv record.csv
 }
 
+@test "equalized starts, similarities and weighted AC-DC survive each failed allocation" {
+    numpy "random = np.random.default_rng(7)
+np.savez('mean', A=5 + random.random((12, 3, 3)), b=random.random(12))
+np.savez('slices', A=random.random((2, 2, 3)), cell_weights=[[[1.0, 2, 3]]])"
+    tensor-cat slices.npz --only A -o A.npy
+    cpd-sgsd -q A.npy --rank 2 --method jacobi --refine none --compress none --schur >form.csv || (($? == 1))
+    survives bls-solve mean.npz --starts 2 --max-iter 3
+    survives cpd-sgsd slices.npz --rank 2 --method acdc --max-iter 2
+    survives cpd-sgsd A.npy --similarity --max-iter 2
+    survives perturb-bound form.csv dV=A.npy
+}
+
 @test "the CP programs survive each failed allocation" {
     numpy "random = np.random.default_rng(7)
 x = np.einsum('ir,jr,kr->ijk', *random.random((3, 5, 2))) + 1e-3 * random.random((5, 5, 5))

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "cpd/assess/assess.h"
+#include "cpd/assess/similarity.h"
 #include "cpd/options.h"
 #include "cpd/rank/rank.h"
 #include "cpd/search/fit.h"
@@ -62,19 +63,6 @@ static gsl_matrix *eigenvalues(ml_work *work, const ml_kruskal *unit, const gsl_
     return D;
 }
 
-/* The Schur form is all that a similarity minimizes, so its factors can fit badly. */
-static void doubt_poor_similarity(ml_work *work, ml_cpd_result *result)
-{
-    if (result->stop != ML_CONVERGED || result->rel_error < ML_POOR_SIMILARITY)
-        return;
-    ml_raise_doubt(
-        work, ML_DOUBT_POOR_FIT,
-        "the slices have no common real eigenvectors (rel_error %.2g): they do not commute, or "
-        "have complex or defective eigenvalues; try without {--similarity|similarity}",
-        result->rel_error);
-    result->stop = ML_STALLED;
-}
-
 /* An algebraic method without refinement does not claim a minimum. */
 static void doubt_confirmation(ml_work *work, const ml_cpd_options *o, const ml_cp_fit *fit)
 {
@@ -103,7 +91,9 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     ml_cp_outcome outcome = fit->best.outcome;
     outcome.f = ml_misfit(work, problem, fit->best.model, outcome.f);
     ml_standard_form(work, &problem->constraints, unit, weights);
-    result->stop = ml_judge(work, problem, unit, weights, outcome, fit->isolated);
+    result->stop = o->similarity
+                       ? ml_judge_similarity(work, A, unit, outcome.f, fit->first.sgsd.stop)
+                       : ml_judge(work, problem, unit, weights, outcome, fit->isolated);
     doubt_confirmation(work, o, fit);
     gsl_blas_dscal(1 / A->scale, weights);
     if (!isfinite(gsl_blas_dasum(weights) + gsl_blas_dasum(&unit->all)))
@@ -117,10 +107,8 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
     result->rel_error = A->norm > 0 ? sqrt(outcome.f) / A->norm : 0;
     result->core_consistency = ml_core_consistency(work, A, fit->best.model);
     result->min_congruence = ml_least_congruent(fit->best.model).congruence;
-    if (o->similarity) {
+    if (o->similarity)
         result->eigenvalues = eigenvalues(work, unit, weights);
-        doubt_poor_similarity(work, result);
-    }
     if (o->history)
         result->history = ml_trace_table(work, fit->best.trace, A->norm > 0 ? 1 / A->norm : 0);
     report_sgsd(work, o, &fit->first, A->scale, result);

@@ -13,7 +13,7 @@ struct ml_cp_refiner {
     size_t max_iterations;    /* the defaults */
     double tolerance;
     const ml_cp_refiner *symmetric; /* takes its place when U1 = U2; NULL if it copes */
-    bool plain_only;                /* no weights or missing cells, nor constraints on U1 = U2 */
+    bool plain_only;                /* weights only of slices, and no constraints on U1 = U2 */
 };
 
 typedef struct {

@@ -189,8 +189,12 @@ static void check_cells(ml_work *work, const ml_data *A, const ml_cpd_options *o
     const char *method = bare ? "an algebraic method without refinement" : "AC-DC";
     if (ml_is_uniform(A) || !(bare || ml_first_refiner(o)->plain_only))
         return;
-    if (o->cell_weights)
-        ml_fail(work, ML_ERROR_INPUT, "%s takes no cell_weights; the default method does", method);
+    const ml_tensor *W = o->cell_weights;
+    if (!bare && W && W->shape[0] == 1 && W->shape[1] == 1 && !A->missing)
+        return;
+    if (W && (bare || !A->missing))
+        ml_fail(work, ML_ERROR_INPUT, "%s takes no cell_weights%s; the default method does", method,
+                bare ? "" : " but those of whole slices, 1x1xK");
     ml_fail(work, ML_ERROR_INPUT,
             "%zu cells are missing, and %s needs them all; the default method does not", A->missing,
             method);

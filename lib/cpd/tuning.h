@@ -360,8 +360,18 @@ enum { ML_REFIT_ITERATIONS = 30 };
 /* Columns further apart than this angle are not called collinear, whatever the noise. */
 static const double ML_WIDEST_DOUBTFUL_ANGLE = 0.05;
 
-/* A similarity with this rel_error has found no common eigenvectors. */
+/* A similarity that leaves this share of the slices, less their mean eigenvalues, has found no
+ * common eigenvectors. */
 static const double ML_POOR_SIMILARITY = 0.25;
+
+/* Noise parts a repeated eigenvalue by about as much as it couples the two eigenvectors, so a gap
+ * of the first of these times the coupling is real. A coupling of the second times the others is
+ * not noise. */
+static const double ML_RESOLVED_GAP = 3, ML_NOTABLE_COUPLING = 10;
+
+/* The errors of a Schur form, in roundings of the slices. They part a defective eigenvalue into
+ * several, whose condition numbers are about 1e8 or more; a repeated one keeps its own. */
+static const double ML_SIMILARITY_ROUNDINGS = 100, ML_DEFECTIVE_CONDITION = 1e4;
 
 /* The rows of a dense covariance matrix: 800 MB at the limit, seconds at the second size, and
  * milliseconds at the third. */

@@ -51,7 +51,7 @@ static void sweep(ml_work *work, ml_schur *s, const ml_sgsd_options *o)
             ml_jacobi_step(work, s, i, j, o->method == ML_SGSD_SIMILARITY);
 }
 
-ml_sgsd_result ml_sgsd(ml_work *work, const ml_tensor *V, const ml_sgsd_options *options)
+static ml_sgsd_result iterate(ml_work *work, const ml_tensor *V, const ml_sgsd_options *options)
 {
     ml_sgsd_result result = {.stop = ML_MAX_ITERATIONS};
     if (ml_failed(work))
@@ -77,5 +77,30 @@ ml_sgsd_result ml_sgsd(ml_work *work, const ml_tensor *V, const ml_sgsd_options 
             break;
         }
     }
+    return result;
+}
+
+/* The slices less their mean eigenvalues, in scratch memory. */
+static ml_tensor without_traces(ml_work *work, const ml_tensor *V)
+{
+    size_t size = V->shape[0], K = V->shape[2];
+    gsl_vector given = ml_as_vector(V->data, ml_tensor_size(V));
+    gsl_vector *cells = ml_vector_copy(work, &given);
+    for (size_t k = 0; cells && k < K; k++) {
+        gsl_vector diagonal = {size, (size + 1) * K, cells->data + k, NULL, 0};
+        gsl_vector_add_constant(&diagonal, -gsl_vector_sum(&diagonal) / (double)size);
+    }
+    return (ml_tensor){3, {size, size, K}, cells ? cells->data : NULL};
+}
+
+/* A multiple of I means nothing to a similarity, but would raise its rounding errors. */
+ml_sgsd_result ml_sgsd(ml_work *work, const ml_tensor *V, const ml_sgsd_options *options)
+{
+    if (options->method != ML_SGSD_SIMILARITY || ml_failed(work))
+        return iterate(work, V, options);
+    ml_tensor centred = without_traces(work, V);
+    ml_sgsd_result result = iterate(work, &centred, options);
+    if (!ml_failed(work))
+        ml_schur_transform(work, &result.form, V);
     return result;
 }
