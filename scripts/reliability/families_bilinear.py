@@ -72,7 +72,7 @@ def hammerstein_tensor(random: Generator, low: float, high: float) -> Array:
     """Test 1 of Elden and Ahmadi-Asl: five powers of a filtered input, at three lags."""
     u = np.convolve(random.uniform(low, high, 102), 0.5 ** np.arange(102))[:102]
     lagged = np.stack([u[2 - k : 102 - k] for k in range(3)], axis=1)
-    return lagged[:, None, :] ** np.arange(1, 6)[:, None]
+    return np.asarray(lagged[:, None, :] ** np.arange(1, 6)[:, None])
 
 
 def coverage(low: float, high: float, fixed: str, seed: int) -> Verdict:
