@@ -1,6 +1,7 @@
 # make figures              every experiment of both papers, into $(FIGURES)
 # make figure-bls-2, ...    one figure, as CSV, SVG and PNG
 # make table-bls-1          the operations in an iteration, beside the paper's
+# make timing-bls           the time of a product in each mode of a large tensor, and of a QR
 # make tongue TONGUE=FILE   the experiment on real data
 # make check-figures        each claim of the papers against our numbers
 # make docs-figures         copy the figures and the claims into docs/
@@ -9,11 +10,13 @@ FIGURES := $(BUILD)/figures
 BLS_FIGURES := $(addprefix bls-,1 2 3 4)
 CPD_FIGURES := $(addprefix cpd-9.,1 2 3 4 5 6 7 8 9 10 11)
 # The longest first, so that parallel jobs end together.
-EXPERIMENTS := cpd-rivals cpd-accuracy bls-4 bls-methods bls-conditioning cpd-convergence table-bls-1
+EXPERIMENTS := cpd-rivals cpd-starts cpd-accuracy bls-4 bls-methods bls-conditioning \
+	cpd-convergence timing-bls table-bls-1
 FIGURE_TARGETS := $(addprefix figure-,$(BLS_FIGURES) $(CPD_FIGURES))
 pictures = $(foreach type,csv svg png,$(1:%=$(FIGURES)/%.$(type)))
 
-.PHONY: figures $(FIGURE_TARGETS) table-bls-1 tongue check-figures docs-figures figure-packages
+.PHONY: figures $(FIGURE_TARGETS) table-bls-1 timing-bls tongue check-figures docs-figures \
+	figure-packages
 
 figures: figure-packages
 	@$(MAKE) $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
@@ -25,7 +28,7 @@ figure-packages:
 	@scripts/deps build figures
 
 # Packages come before the first compilation, which may need them.
-ifneq ($(filter figure-% table-bls-1 tongue,$(MAKECMDGOALS)),)
+ifneq ($(filter figure-% table-bls-1 timing-bls tongue,$(MAKECMDGOALS)),)
 $(call objects,lib/*/*.c lib/*/*/*.c cmd/*.c cmd/*/*.c): | figure-packages
 endif
 
@@ -54,6 +57,16 @@ $(FIGURES)/%.png: $(FIGURES)/%.csv $(wildcard scripts/figures/*.gp) | figure-pac
 COMMA := ,
 
 table-bls-1: $(FIGURES)/table-bls-1.csv
+	@cat $<
+
+$(FIGURES)/timing-bls: $(BUILD)/obj/scripts/figures/timing-bls.o $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SHOW,LD)$(LINK)
+
+$(FIGURES)/timing-bls.csv: $(FIGURES)/timing-bls
+	$(call SHOW,RUN)$< >$@
+
+timing-bls: $(FIGURES)/timing-bls.csv
 	@cat $<
 
 tongue: $(if $(TONGUE),all)
