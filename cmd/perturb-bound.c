@@ -80,11 +80,10 @@ static const cli_program program = {
              "cpd: standard errors of the weights and the unit columns"},
             {"notes", "which hypotheses fail"},
             {"status", "only if the solution is in doubt"},
-            {"doubts",
-             "none, or those of the input together with: unconfirmed (the solution is not a "
-             "minimum, or may not be the best one), not-unique (the data do not determine it), "
-             "poor-fit (cpd: the model is not a least squares fit to A), nonlinear (a change "
-             "exceeds its bound, or the standard errors of bls will not cover)"},
+            {"doubts", "none, or those of the input together with: unconfirmed (bls, sgsd, cpd: "
+                       "the solution is not a minimum, or may not be the best one), not-unique "
+                       "(bls, sgsd, cpd: the data do not determine it), nonlinear (bls, sgsd: a "
+                       "change exceeds its bound; bls: the standard errors will not cover)"},
             {0}},
     .examples = (const cli_item[]){
         {"hammerstein-gen --noise 0.1 | bls-solve --keep | perturb-bound", "analyse a solution"},
