@@ -117,7 +117,7 @@ static bool is_in_an_input(const char *name)
 
 void cli_expect_entries(const char *pattern)
 {
-    if ((cli.format == ML_FORMAT_NPY || cli.format == ML_FORMAT_PLAIN) && cli.only.count == 0)
+    if ((cli.format == ML_FORMAT_NPY || cli.format == ML_FORMAT_PLAIN) && cli.only.count != 1)
         cli_fail(CLI_EXIT_USAGE, "npy and plain hold one entry; choose it with --only");
     regex_t expected;
     if (cli.only.count == 0 ||

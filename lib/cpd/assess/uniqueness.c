@@ -4,6 +4,7 @@
 #include "cpd/assess/evidence.h"
 #include "cpd/assess/noise.h"
 #include "cpd/assess/uncertainty.h"
+#include "cpd/start/start.h"
 #include "cpd/tuning.h"
 
 /* The angle in mode n that noise or rounding could open up for a term of this weight, if it is
@@ -95,7 +96,8 @@ static bool can_move(ml_work *work, const ml_evidence *e)
     size_t R = e->model->rank, rows = 0;
     for (size_t n = 0; n < A->order; n++)
         rows += ml_is_uniform(A) ? ml_min(A->shape[n], R) : A->shape[n];
-    if (rows * R > ML_QUICK_UNKNOWNS || (e->isolated && (ml_is_uniform(A) || A->scattered)))
+    bool known = e->isolated && ml_has_pencil(A, R) && (ml_is_uniform(A) || A->scattered);
+    if (known || rows * R > ML_QUICK_UNKNOWNS)
         return false;
     ml_cp_problem plain = {
         *A, ml_constraints_with(&e->problem->constraints,
