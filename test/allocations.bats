@@ -73,6 +73,8 @@ np.save('problem', x); x[1, 2, 3] = np.nan; np.save('gaps', x)"
     survives cpd-sgsd problem.npy --rank 2 --history
     survives cpd-sgsd problem.npy --rank 2 --method jacobi --schur
     survives cpd-sgsd gaps.npy --rank 2 --nonneg
+    survives cpd-sgsd gaps.npy --rank 2 --robust
+    survives cpd-sgsd problem.npy --rank 2 --method sd --starts 2
     survives tensor-gen cpd --shape 5,4,3 --rank 2 --noise 0.01
     survives perturb-bound solved.csv --verify 1
     survives cpd-sgsd problem.npy --rank 2 --method evd --refine als --compress hooi --diagnostics

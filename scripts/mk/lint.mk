@@ -37,8 +37,9 @@ $(LINT_ENV)/ready:
 lint-python: $(LINT_ENV)/ready
 	$(LINT_ENV)/bin/ruff check --no-cache --line-length 100 --select E,F,W,I,B,UP $(PYTHON_FILES)
 	$(LINT_ENV)/bin/ruff format --no-cache --line-length 100 --check $(PYTHON_FILES)
-	$(LINT_ENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy \
-		$(filter scripts/%,$(PYTHON_FILES))
+	@set -e; for folder in $(sort $(dir $(filter scripts/%,$(PYTHON_FILES)))); do \
+		$(LINT_ENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy/$$folder $$folder; \
+	done
 
 format:
 	@clang-format -i $(C_FILES)

@@ -75,12 +75,18 @@ def gross_errors(random: Random, tensor: Array) -> Array:
 
 
 def expand(factors: list[Array]) -> Array:
-    terms = (reduce(np.multiply.outer, columns) for columns in zip(*(f.T for f in factors), strict=True))
+    terms = (
+        reduce(np.multiply.outer, columns) for columns in zip(*(f.T for f in factors), strict=True)
+    )
     return np.array(sum(terms))
 
 
 def problem(
-    shape: tuple[int, ...], rank: int, noise: float = 0, factors: Factors = normal, damage: Damage = intact
+    shape: tuple[int, ...],
+    rank: int,
+    noise: float = 0,
+    factors: Factors = normal,
+    damage: Damage = intact,
 ) -> Callable[[int], tuple[Array, Array]]:
     """For each seed, the data and the true tensor. The noise is relative."""
 
@@ -130,10 +136,34 @@ def fits() -> Iterator[Family]:
         ("30³, rank 5, noise 0.05", "-r 5", problem(cube, 5, 0.05), 2, 1),
         ("30³, rank 5, noise 1", "-r 5", problem(cube, 5, 1), 1, 1),
         ("8⁴, rank 6, skewed, noise 0.05", "-r 6", problem((8,) * 4, 6, 0.05, skewed), 1, 1),
-        ("30³, rank 5, noise 0.05, 95 % missing", "-r 5", problem(cube, 5, 0.05, damage=missing(0.95)), 2, 0.8),
-        ("30×30×20, rank 3, noise 0.02, a band of 7 diagonals", "-r 3", problem((30, 30, 20), 3, 0.02, damage=banded), 2, 0.8),
-        ("20×90×60 spectra without scatter, rank 5, noise 0.05", "-r 5 --nonneg", problem((20, 90, 60), 5, 0.05, peaks, scatter), 1, 1),
-        ("12³, rank 3, large terms that cancel, noise 10⁻⁹", "-r 3", problem((12,) * 3, 3, 1e-9, nearly_cancelling), 2, 1),
+        (
+            "30³, rank 5, noise 0.05, 95 % missing",
+            "-r 5",
+            problem(cube, 5, 0.05, damage=missing(0.95)),
+            2,
+            0.8,
+        ),
+        (
+            "30×30×20, rank 3, noise 0.02, a band of 7 diagonals",
+            "-r 3",
+            problem((30, 30, 20), 3, 0.02, damage=banded),
+            2,
+            0.8,
+        ),
+        (
+            "20×90×60 spectra without scatter, rank 5, noise 0.05",
+            "-r 5 --nonneg",
+            problem((20, 90, 60), 5, 0.05, peaks, scatter),
+            1,
+            1,
+        ),
+        (
+            "12³, rank 3, large terms that cancel, noise 10⁻⁹",
+            "-r 3",
+            problem((12,) * 3, 3, 1e-9, nearly_cancelling),
+            2,
+            1,
+        ),
         ("10×10×80, rank 50, exact", "-r 50", problem((10, 10, 80), 50), 1, 1),
         ("10³, rank 25, exact", "-r 25", problem((10,) * 3, 25), 1, 1),
     ]:
@@ -141,10 +171,21 @@ def fits() -> Iterator[Family]:
 
 
 def choices() -> Iterator[Family]:
-    for name, shape, rank, quick in [("7×7×30", (7, 7, 30), 20, 1), ("10³", (10,) * 3, 15, 1), ("20³", (20,) * 3, 40, 0)]:
-        yield Family(f"automatic rank: {name}, rank {rank}, exact", choice(rank, problem(shape, rank)), 10, quick)
+    for name, shape, rank, quick in [
+        ("7×7×30", (7, 7, 30), 20, 1),
+        ("10³", (10,) * 3, 15, 1),
+        ("20³", (20,) * 3, 40, 0),
+    ]:
+        yield Family(
+            f"automatic rank: {name}, rank {rank}, exact",
+            choice(rank, problem(shape, rank)),
+            10,
+            quick,
+        )
     spoilt = problem((30,) * 3, 4, 0.05, damage=five_bad_cells)
-    yield Family("automatic rank: 30³, rank 4, five bad cells", choice(4, spoilt), 10, 1, most_false_alarms=1)
+    yield Family(
+        "automatic rank: 30³, rank 4, five bad cells", choice(4, spoilt), 10, 1, most_false_alarms=1
+    )
     yield Family("the same with --robust", robust_fit(4, spoilt), 10, 1)
     riddled = problem((30,) * 3, 4, 0.05, damage=gross_errors)
     yield Family("the same with 2 % gross errors", robust_fit(4, riddled), 10, 0)
