@@ -57,6 +57,37 @@ def tuned_als(tensor: Array, rank: int, seed: int, race: Race) -> None:
             return
 
 
+def shared_mask_hals(tensor: Array, rank: int, seed: int, race: Race) -> None:
+    """Nonnegative coordinate descent, for a mask that is the same in every slice of mode 1."""
+    random = np.random.default_rng(seed)
+    a, b, c = (random.random((size, rank)) for size in tensor.shape)
+    mask = np.isfinite(tensor[0]).astype(float)
+    slices = np.nan_to_num(tensor).reshape(len(a), -1)
+    squares = float(np.vdot(slices, slices))
+
+    def masked_grams(cells: Array, factor: Array) -> Array:
+        pairs = (factor[:, :, None] * factor[:, None, :]).reshape(len(factor), -1)
+        return (cells @ pairs).reshape(-1, rank, rank)
+
+    def descend(factor: Array, grams: Array, sides: Array) -> None:
+        for r in range(rank):
+            slope = sides[:, r] - (grams[:, r] * factor).sum(1)
+            factor[:, r] = np.maximum(1e-16, factor[:, r] + slope / (grams[:, r, r] + 1e-300))
+
+    while True:
+        over_c = masked_grams(mask, c)
+        gram = np.einsum("jrs,jr,js->rs", over_c, b, b)
+        descend(a, gram[None], slices @ khatri_rao([b, c]))
+        partial = (a.T @ slices).reshape(rank, *mask.shape)
+        descend(b, over_c * (a.T @ a), (partial @ c.T[:, :, None])[:, :, 0].T)
+        grams = masked_grams(mask.T, b) * (a.T @ a)
+        sides = (b.T[:, None, :] @ partial)[:, 0, :].T
+        descend(c, grams, sides)
+        misfit = squares - 2 * np.vdot(sides, c) + np.einsum("krs,kr,ks->", grams, c, c)
+        if race.over(math.sqrt(abs(misfit) / squares)):
+            return
+
+
 def tensorly_als(tensor: Array, rank: int, seed: int, race: Race) -> None:
     """With line search. The first start is its SVD, and the others are random."""
     observed = ~np.isnan(tensor)

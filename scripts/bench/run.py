@@ -10,6 +10,7 @@ from pathlib import Path
 
 import bilinear
 import cp
+import cp_hard
 import machine
 import scale
 from measure import Row
@@ -17,6 +18,7 @@ from measure import Row
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "cp": cp.synthetic,
     "real": cp.real,
+    "hard": cp_hard.searches,
     "bilinear": bilinear.test_2,
     "passes": machine.passes,
     "text": machine.text,
