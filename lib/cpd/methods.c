@@ -7,7 +7,7 @@ static const ml_cp_refiner refiners[] = {
     [ML_REFINE_NONE] = {"none", .help = "nothing"},
     [ML_REFINE_ALS] = {"als", "alternating least squares", ml_cp_als, 10000, 1e-9,
                        .symmetric = &acdc},
-    [ML_REFINE_LM] = {"lm", "Levenberg-Marquardt", ml_cp_lm, 1000, 1e-12},
+    [ML_REFINE_LM] = {"lm", "Levenberg-Marquardt", ml_cp_lm, 1000, .tolerance = 1e-12},
 };
 
 #define ON_A_PENCIL .reaches = ml_has_pencil, .reach = "the second largest dimension"

@@ -67,7 +67,7 @@ def shared_mask_hals(tensor: Array, rank: int, seed: int, race: Race) -> None:
 
     def masked_grams(cells: Array, factor: Array) -> Array:
         pairs = (factor[:, :, None] * factor[:, None, :]).reshape(len(factor), -1)
-        return (cells @ pairs).reshape(-1, rank, rank)
+        return np.array(cells @ pairs).reshape(-1, rank, rank)
 
     def descend(factor: Array, grams: Array, sides: Array) -> None:
         for r in range(rank):
