@@ -1,6 +1,7 @@
 /* ML_VECTORIZED compiles a function once for each x86-64 vector unit, and the loader picks the
  * widest that the machine has. Put it on a static function whose loops say `#pragma omp simd`;
- * the body of a parallel region is not cloned, so call the function from there. */
+ * the body of a parallel region is not cloned, so call the function from there. Clang 14 makes
+ * its name global, so that must be unique in the library. */
 #ifndef ML_CORE_SIMD_H
 #define ML_CORE_SIMD_H
 

@@ -172,7 +172,7 @@ ml_cp_fit ml_cp_search(ml_work *work, const ml_cp_setting *setting)
     bool settled = is_settled(work, setting, &fit);
     if (!ml_failed(work) && (o->starts ? o->starts > 1 : !settled))
         look_further(work, setting, &fit);
-    if (!ml_failed(work) && fit.best.outcome.rough && !setting->to_beat)
+    if (!ml_failed(work) && fit.best.outcome.rough && setting->to_beat == 0)
         ml_attempt_finish(work, setting, &fit.best);
     fit.confirmed |= settled || (fit.starts > 1 && is_settled(work, setting, &fit));
     return fit;

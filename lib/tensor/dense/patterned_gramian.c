@@ -77,7 +77,7 @@ static gsl_matrix sum_across(const ml_gramian *H, const ml_kruskal *X, size_t wh
 }
 
 /* total += the sum of the rows of A * B, entry by entry. */
-ML_VECTORIZED static void add_rows(const gsl_matrix *A, const gsl_matrix *B, double *total)
+ML_VECTORIZED static void add_row_products(const gsl_matrix *A, const gsl_matrix *B, double *total)
 {
     for (size_t i = 0; i < A->size1; i++) {
         const double *a = &ML_AT(A, i, 0), *b = &ML_AT(B, i, 0);
@@ -139,7 +139,7 @@ static void row_blocks(ml_gramian *H, ml_modes wanted)
         return;
     gsl_matrix T = table(H, SUMS, 0), own = products(H, H->model, 0);
     double *total = memset(total_of(H), 0, size * sizeof *total);
-    add_rows(&T, &own, total);
+    add_row_products(&T, &own, total);
     for (size_t n = 0; n < H->model->order; n++)
         for (size_t k = 0; others & ml_mode(n) && k < size; k++)
             ml_row_blocks_of(H, n)[k] = total[k] * gram_product(H, others & ~ml_mode(n), k);
@@ -172,7 +172,7 @@ static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
         size_t n = modes[side];
         gsl_matrix T = table(H, SUMS, side), dT = sum_across(H, X, CHANGES, side);
         gsl_matrix across = table(H, SUMS, 1 - side), terms = table(H, PRODUCTS, 1 - side);
-        add_rows(&across, &terms, change);
+        add_row_products(&across, &terms, change);
         double *changes = table(H, ROOM, side).data;
         change_blocks(&T, H->Gamma[modes[0]][modes[1]].data, H->S.data, &dT, changes);
         ml_clear_factor(&out->U[n]);
