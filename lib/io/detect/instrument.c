@@ -161,6 +161,11 @@ static bool is_landscape(const ml_row_profile *header, ml_row_range rows)
     return corner && (rising || falling);
 }
 
+static bool is_wavelength(double value)
+{
+    return value >= LEAST_NM && value <= MOST_NM;
+}
+
 static ml_instrument find_aqualog(const opening *o)
 {
     const ml_row_profile *header = o->preview->rows, *end = header + o->preview->count;
@@ -169,9 +174,11 @@ static ml_instrument find_aqualog(const opening *o)
     if (header == end || header->texts > 1 || !header->monotonic)
         return (ml_instrument){0};
     const ml_row_profile *data = header + 1;
-    while (data < end && data->numbers == 0 && data->texts > 0)
-        data++;
-    bool plain = data == end || (data == header + 1 && data->lead == 0);
+    bool named = false; /* as by a logger, under a row of channel numbers */
+    for (; data < end && data->numbers == 0 && data->texts > 0; data++)
+        named |= data->texts >= header->numbers;
+    bool plain = data == end || (data == header + 1 && data->lead == 0) ||
+                 (named && !is_wavelength(data->leading));
     if (plain || !is_landscape(header, (ml_row_range){data, end}))
         return (ml_instrument){0};
     return (ml_instrument){ml_read_aqualog, header->line, o->preview->separator};
@@ -184,7 +191,7 @@ static bool starts_again(const char *text, char separator)
     for (size_t count = 0; *text; text = next_line(text), previous = value, count++) {
         text += strspn(text, " \t\r\n\"");
         char mark = text[strspn(text, "0123456789")] == ',' && separator != ',' ? ',' : '.';
-        if (!ml_parse_decimal(NULL, text, mark, &value) || value < LEAST_NM || value > MOST_NM)
+        if (!ml_parse_decimal(NULL, text, mark, &value) || !is_wavelength(value))
             return false;
         if (value <= previous)
             return count > 2 && value >= first && value < previous;
