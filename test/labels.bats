@@ -105,3 +105,12 @@ np.testing.assert_allclose(out['cell_weights'][:, :, 0], [[2, 2, 2], [2, 2, 0]])
     tensor-diff v.csv both.npz 2>warnings
     warned lost
 }
+
+@test "samples whose names are equal as numbers stay apart" {
+    for name in 1.1 1.10 1.2; do echo "$name" >"$name.csv"; done
+    gives .labels1 '["1.1","1.2"]' --stack 1.1.csv 1.10.csv 1.2.csv --drop 1:1.10
+    gives .labels1 '["1.10","1.2"]' --stack 1.1.csv 1.10.csv 1.2.csv --slice 1:1.10,1.20
+    printf 's,nm,value\n12345678901234567891,300,1\n12345678901234567892,310,2\n' >codes.csv
+    gives .A '[[1,null],[null,2]]' codes.csv --layout long --absent missing
+    assert_refused 2 'has no' tensor-cat codes.csv --layout long --absent missing --drop 1:12345678901234567893
+}

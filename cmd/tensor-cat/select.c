@@ -35,10 +35,15 @@ typedef struct {
     cli_texts words;
 } selection;
 
-/* The first index from `start` on that has the label; or the size. */
+/* The first index from `start` on that has the label; or the size. Another spelling of a number
+ * counts only if no label is spelt as given, since 1.1 and 1.10 may be two samples. */
 static size_t find_label(const selection *s, const char *label, size_t start)
 {
-    while (s->labels && start < s->size && !ml_same_label(s->labels[start], label))
+    bool spelt = false;
+    for (size_t i = 0; s->labels && i < s->size && !spelt; i++)
+        spelt = strcmp(s->labels[i], label) == 0;
+    while (s->labels && start < s->size &&
+           (spelt ? strcmp(s->labels[start], label) != 0 : !ml_same_label(s->labels[start], label)))
         start++;
     return s->labels ? start : s->size;
 }

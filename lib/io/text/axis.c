@@ -6,6 +6,7 @@
 
 #include "io/bytes/unicode.h"
 #include "io/text/ascii.h"
+#include "io/text/labels.h"
 
 const char *ml_axis_text(const ml_axis *axis, size_t number)
 {
@@ -145,8 +146,9 @@ void ml_settle_axis(ml_scanner *s, ml_axis *axis, size_t mode, const char *name)
     for (size_t i = 0; i < count && ml_reading(s->reader); i++) {
         const numeric_key *key = &keys[i];
         bool respelt = numeric && i > 0 && key->value == key[-1].value; /* 2 and 2.0 */
-        if (axis->labelled && !respelt)
-            ml_add_text(s->reader, &labels, ml_axis_text(axis, key->number));
+        const char *text = ml_axis_text(axis, key->number);
+        if (axis->labelled && (!respelt || ml_is_rounded_label(text, key->value)))
+            ml_add_text(s->reader, &labels, text);
         axis->index[key->number] = axis->labelled ? labels.count - 1 : (size_t)key->value;
     }
     if (axis->labelled)

@@ -1,5 +1,6 @@
 #include "io/text/labels.h"
 
+#include <math.h>
 #include <search.h>
 #include <string.h>
 
@@ -10,9 +11,18 @@ double ml_label_value(const char *label)
     return ml_read_cell(NULL, label, 0).value;
 }
 
+bool ml_is_rounded_label(const char *label, double value)
+{
+    return fabs(value) >= 0x1p53 && !label[strspn(label, "+-0123456789")];
+}
+
 bool ml_same_label(const char *a, const char *b)
 {
-    return strcmp(a, b) == 0 || ml_label_value(a) == ml_label_value(b);
+    if (strcmp(a, b) == 0)
+        return true;
+    double value = ml_label_value(a);
+    return value == ml_label_value(b) &&
+           !(ml_is_rounded_label(a, value) && ml_is_rounded_label(b, value));
 }
 
 bool ml_same_labels(const ml_entry *a, const ml_entry *b)

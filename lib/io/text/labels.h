@@ -7,6 +7,9 @@
 /* NaN unless the label is a number. */
 double ml_label_value(const char *label);
 
+/* Whether it has more digits than its value holds, as a bar code may. Two such compare as texts. */
+bool ml_is_rounded_label(const char *label, double value);
+
 bool ml_same_label(const char *a, const char *b);
 
 /* Whether two entries hold the same labels. */
