@@ -114,3 +114,10 @@ np.testing.assert_allclose(out['cell_weights'][:, :, 0], [[2, 2, 2], [2, 2, 0]])
     gives .A '[[1,null],[null,2]]' codes.csv --layout long --absent missing
     assert_refused 2 'has no' tensor-cat codes.csv --layout long --absent missing --drop 1:12345678901234567893
 }
+
+@test "a column headed # leaves the other names in place" {
+    for separator in ',' ';' '\t'; do
+        printf '#,u,y\n1,0.5,7\n2,1.5,8\n' | tr , "$separator" >numbered.csv
+        gives .A '{"#":[1,2],"u":[0.5,1.5],"y":[7,8]}' numbered.csv
+    done
+}

@@ -29,6 +29,8 @@ static void split_comment(ml_scanner *s, ml_text_list *names)
 {
     const char *between = s->separator == ' ' ? " \t" : (const char[]){s->separator, '\0'};
     char *rest = NULL;
+    if (*s->field == s->separator) /* the mark itself heads a column, of row numbers */
+        ml_add_text(s->reader, names, "#");
     for (char *name = strtok_r(s->field, between, &rest); name;
          name = strtok_r(NULL, between, &rest))
         ml_add_text(s->reader, names, name + strspn(name, " "));
