@@ -109,3 +109,14 @@ END
     printf 'Wavelength,260,255\nnm,uA,uA\n300.5,1,2\n302.5,4,5\n' >s.csv
     stacks '[[[1,2],[4,5]]]|s|300.5 302.5|260 255' s.csv
 }
+
+@test "a first row of measured wavelengths gets a warning too" {
+    printf '230,232.03,234.06,235.93,237.96,240\n0.1,0.2,0.3,1,2,1\n0.4,0.5,0.7,3,4,1\n' >bare.csv
+    paste -d, <(printf 'sample\na\nb\n') bare.csv >named.csv
+    for file in bare.csv named.csv; do
+        tensor-cat "$file" 2>warnings
+        warned 'evenly spaced like an axis'
+    done
+    printf '1,2.1,3.1,4.2,5.2,6.3\n2,2.5,4,9,10,17\n' | tensor-cat 2>warnings
+    assert_equal "$(<warnings)" ''
+}

@@ -17,14 +17,23 @@ static bool is_like_axis(const ml_row_profile *row)
            (row->numbers > 3 || (row->numbers == 3 && row->first_in_step));
 }
 
+/* A monochromator stops near the wavelengths that were asked for: 230, 232.03, 234.06, 235.93. The
+ * corner may hold a word. */
+static bool is_like_measured_axis(const ml_row_profile *row)
+{
+    return row->monotonic && row->nearly_even && row->text_mask <= 1 && row->numbers > 5;
+}
+
 /* A few small whole numbers in equal steps are too common to say anything. */
 static void check_first_row(ml_reader *reader, ml_row_range rows)
 {
     const ml_row_profile *top = rows.first++;
+    bool even = is_like_axis(top);
     long alike = 0;
     for (const ml_row_profile *row = rows.first; row < rows.end; row++)
-        alike += is_like_axis(row) && (row->first_in_step || !top->first_in_step);
-    if (rows.first == rows.end || !is_like_axis(top) || 2 * alike >= rows.end - rows.first)
+        alike += even ? is_like_axis(row) && (row->first_in_step || !top->first_in_step)
+                      : row->monotonic;
+    if (!(even || is_like_measured_axis(top)) || 2 * alike >= rows.end - rows.first)
         return;
     if (top->numbers > 4 || top->first >= 100 || (top->decimals == 0 && rows.first->decimals > 0))
         ml_remark(reader, top->line,

@@ -41,8 +41,11 @@ static ml_cell cell_of(const ml_scanner *s, const ml_row_profile *row, bool abov
 
 static ml_row_profile profile_row(ml_scanner *s, bool above_numbers)
 {
-    ml_row_profile row = {
-        .text = s->source->at, .line = s->line, .counting = true, .evenly_spaced = true};
+    ml_row_profile row = {.text = s->source->at,
+                          .line = s->line,
+                          .counting = true,
+                          .evenly_spaced = true,
+                          .nearly_even = true};
     bool rising = true, falling = true;
     for (double previous = NAN, step = NAN; ml_scan_field(s); row.fields++) {
         const char *field = s->field;
@@ -75,6 +78,7 @@ static ml_row_profile profile_row(ml_scanner *s, bool above_numbers)
             rising &= !(cell.value <= previous);
             falling &= !(cell.value >= previous);
             row.evenly_spaced &= !(fabs(cell.value - previous - step) > 0.02 * fabs(step));
+            row.nearly_even &= !(fabs(cell.value - previous - step) > 0.25 * fabs(step));
             step = cell.value - previous;
             if (row.fields == 2)
                 row.first_in_step = fabs(previous - row.first - step) <= 0.02 * fabs(step);

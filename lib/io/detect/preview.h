@@ -24,6 +24,7 @@ typedef struct {
     bool counting;       /* the numbers are 0, 1, 2, ... */
     bool monotonic;      /* the numbers after the first field only rise or only fall */
     bool evenly_spaced;  /* and do so in equal steps */
+    bool nearly_even;    /* or in steps that are rounded, or change slowly */
     bool first_in_step;  /* from the first field on */
     bool failed;         /* a field is the error of a formula, or the first is like "about 1.5" */
     bool torn;           /* as from a decimal comma: "-0" and digits, or digits after a zero */
