@@ -2,8 +2,8 @@
 #include "tensor-cat/parts.h"
 
 static bool info, stack, interpolate, full, residual;
-static const char *entry_name, *sheet;
-static cli_texts slices, ranges, drops;
+static const char *entry_name;
+static cli_texts slices, ranges, drops, sheets;
 static cli_reals excitations;
 static cli_counts centred, scaled, permutation;
 
@@ -34,7 +34,9 @@ static const cli_option options[] = {
      .help = "put the modes in this order"},
     {"entry", 0, CLI_TEXT, &entry_name, "NAME",
      .help = "the array that these options work on (default: A, or the only tensor)"},
-    {"sheet", 0, CLI_TEXT, &sheet, "NAME", .help = "the sheet to read from a workbook"},
+    {"sheet", 0, CLI_REPEATED_TEXT, &sheets, "NAME",
+     .help = "the sheet to read from a workbook; for --stack, it may be repeated or be a pattern "
+             "such as 's*'"},
     {"excitation", 0, CLI_REALS, &excitations, "FIRST,LAST",
      .help = "the excitation wavelengths of a file of scans that lacks them: evenly spaced, or a "
              "list of all"},
@@ -110,7 +112,7 @@ int main(int argc, char **argv)
                    full || residual || centred.count || scaled.count;
     ml_read_options *reading = cli_read_options();
     reading->tensor_wanted = residual;
-    reading->sheet = sheet;
+    reading->sheet = sheets.count ? cli_join(sheets, "/") : NULL;
     reading->excitations = excitations.values;
     reading->excitation_count = excitations.count;
     if (!stack)

@@ -114,3 +114,11 @@ data[second] = 99
 open('ab.mat', 'wb').write(data)"
     assert_refused 3 damaged tensor-cat ab.mat
 }
+
+@test "--sheet chooses the samples of a workbook that holds other tables too" {
+    make_book "book['Notes'].append(['pH', 7.1])"
+    assert_refused 3 'choose the sheets with --sheet' tensor-cat --stack book.xlsx
+    assert_equal "$(tensor-cat --stack book.xlsx --sheet 'lake*' --sheet old -f json | jq -c .labels1)" '["Lake & sea","old"]'
+    assert_equal "$(tensor-cat --stack book.xlsx --sheet '[!N]*' -f json | jq -c .labels1)" '["Lake & sea","µ"]'
+    assert_refused 3 "no sheet is named 'new'" tensor-cat --stack book.xlsx --sheet old --sheet new
+}

@@ -27,16 +27,17 @@ static const char *const *copy_texts(const char *const *texts, size_t count)
 
 static void check_shape(const stack_part *first, const labelled_array *part, const char *file)
 {
-    bool labelled = true;
+    bool labelled = true, is_sheet = *file && file[strlen(file) - 1] == ']';
     for (size_t n = 0; n < part->tensor.order; n++)
         labelled &= part->labels[n] != NULL;
     if (!ml_same_shape(&part->tensor, &first->shape))
         cli_fail(CLI_EXIT_INPUT,
                  "%s: its values are %s, and those of %s are %s; stack files with the same axes, "
-                 "or %s",
+                 "or %s%s",
                  file, ml_shape_text(&part->tensor).text, first->source,
                  ml_shape_text(&first->shape).text,
-                 labelled ? "give --regrid" : "check --header and --row-labels");
+                 labelled ? "give --regrid" : "check --header and --row-labels",
+                 is_sheet ? ", or choose the sheets with --sheet" : "");
 }
 
 static void check_axes(const stack_part *first, const labelled_array *part, const char *file)

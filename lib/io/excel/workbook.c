@@ -1,6 +1,7 @@
 /* Finds the sheets of a workbook, and has the wanted ones read. */
 #include "io/excel/workbook.h"
 
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,7 +10,7 @@
 
 typedef struct {
     const char *name, *relation, *path;
-    bool hidden;
+    bool hidden, wanted;
     ml_buffer text;
 } sheet;
 
@@ -82,21 +83,42 @@ static const char *sheet_names(const contents *c)
     return text;
 }
 
-/* Gives the wanted sheets their text, and returns how many have one. */
+/* Marks the sheet of that name, or the visible ones that fit a pattern. */
+static void want_sheets(contents *c, const char *name)
+{
+    sheet *sheets = c->list.data;
+    bool found = false;
+    for (size_t i = 0; i < sheet_count(c); i++) {
+        sheet *s = &sheets[i];
+        if (ml_is_word(s->name, name) || (!s->hidden && fnmatch(name, s->name, FNM_CASEFOLD) == 0))
+            s->wanted = found = true;
+    }
+    if (!found)
+        ml_refuse(c->book.reader, 0, "no sheet is named '%s'; choose from %s", name,
+                  sheet_names(c));
+}
+
+/* Gives the wanted sheets their text, and returns how many have one. Excel allows neither a slash
+ * nor a wildcard in a name. */
 static size_t convert_sheets(contents *c)
 {
     ml_reader *reader = c->book.reader;
     const char *wanted = reader->options->sheet;
+    for (const char *rest = wanted; rest && ml_reading(reader);) {
+        size_t length = strcspn(rest, "/");
+        want_sheets(c, ml_printed(reader->work, "%.*s", (int)length, rest));
+        rest = rest[length] ? rest + length + 1 : NULL;
+    }
     sheet *sheets = c->list.data;
     size_t count = 0;
     for (size_t i = 0; i < sheet_count(c) && ml_reading(reader); i++) {
         sheet *s = &sheets[i];
-        if (wanted ? ml_is_word(s->name, wanted) : !s->hidden)
+        if (wanted ? s->wanted : !s->hidden)
             s->text = ml_sheet_text(&c->book, s->name, s->path);
         count += s->text.size > 0;
-        if (!wanted && s->text.size == 0 && ml_reading(reader))
+        if ((!wanted || s->wanted) && s->text.size == 0 && ml_reading(reader))
             ml_remark(reader, 0, "the sheet '%s' %s, and is left out", s->name,
-                      s->hidden ? "is hidden" : "holds no numbers");
+                      s->hidden && !wanted ? "is hidden" : "holds no numbers");
     }
     return count;
 }
