@@ -122,3 +122,7 @@ open('ab.mat', 'wb').write(data)"
     assert_equal "$(tensor-cat --stack book.xlsx --sheet '[!N]*' -f json | jq -c .labels1)" '["Lake & sea","µ"]'
     assert_refused 3 "no sheet is named 'new'" tensor-cat --stack book.xlsx --sheet old --sheet new
 }
+
+@test "a table's own comments on its name and type are not Octave's" {
+    reads '# name: run 3\n# type: matrix\n1 2\n3 4\n' '# A: 2x2 / 1,2 / 3,4'
+}

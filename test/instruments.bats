@@ -120,3 +120,11 @@ END
     printf '1,2.1,3.1,4.2,5.2,6.3\n2,2.5,4,9,10,17\n' | tensor-cat 2>warnings
     assert_equal "$(<warnings)" ''
 }
+
+@test "synchronous scans, and excitations that are not used, are pointed out" {
+    printf 'Type;Synchronous Scan;Synchronous Scan;\nFixed/Offset;20;40;\n\n300;1;2;\n302;3;4;\n' >s.txt
+    stacks '[[[1,2],[3,4]]]|s|300 302|20 40' s.txt
+    warned 'holds offsets'
+    reads '1.5,2\n3,4\n' '# A: 2x2 / 1.5,2 / 3,4' --excitation 250,260
+    warned '--excitation is for scans'
+}

@@ -31,8 +31,13 @@ static bool is_octave(ml_source *text)
     line += strspn(line, "\r\n");
     const char *type = line + 8;
     bool signed_by_octave = strncmp(text->at, "# Created by Octave", 19) == 0;
-    return strncmp(line, "# type: ", 8) == 0 &&
-           (signed_by_octave || strncmp(type, "matrix", 6) == 0 || strncmp(type, "scalar", 6) == 0);
+    if (strncmp(line, "# type: ", 8) != 0)
+        return false;
+    line += strcspn(line, "\r\n");
+    line += strspn(line, "\r\n");
+    bool sized = strncmp(line, "# rows: ", 8) == 0 || strncmp(line, "# ndims: ", 9) == 0;
+    return signed_by_octave || (sized && strncmp(type, "matrix", 6) == 0) ||
+           (strncmp(type, "scalar", 6) == 0 && strchr("\r\n", type[6]));
 }
 
 static void read_rows(ml_scanner *scanner, const ml_preview *preview)
@@ -45,6 +50,10 @@ static void read_rows(ml_scanner *scanner, const ml_preview *preview)
         instrument.read(scanner);
         return;
     }
+    if (scanner->reader->options->excitation_count)
+        ml_remark(scanner->reader, 0,
+                  "{--excitation|the option excitations} is for scans that stand end to end or in "
+                  "pairs of columns, and is not used for this table");
     scanner->comments = preview->comments;
     ml_table_plan plan = ml_plan_table(scanner->reader, preview);
     if (plan.layout == ML_LAYOUT_TABLE)

@@ -40,6 +40,10 @@ void ml_read_edinburgh(ml_scanner *s)
     for (size_t j = 1; j <= count; j++)
         scans[j - 1] = (ml_scan){0, j, "", ml_wavelength_label(s, field_of(fixed, j)),
                                  ml_starts_with_word(field_of(types, j), "Excitation")};
+    if (count > 1 && ml_starts_with_word(field_of(types, 1), "Synchronous"))
+        ml_remark(s->reader, 0,
+                  "these scans are synchronous, so the last mode holds offsets and no excitations; "
+                  "check that the model suits that");
     /* Scans at the same wavelength are of different samples. */
     if (has_repeats(scans, count))
         for (size_t j = 1; j <= count; j++)
