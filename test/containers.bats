@@ -126,3 +126,15 @@ open('ab.mat', 'wb').write(data)"
 @test "a table's own comments on its name and type are not Octave's" {
     reads '# name: run 3\n# type: matrix\n1 2\n3 4\n' '# A: 2x2 / 1,2 / 3,4'
 }
+
+@test "a char matrix that Octave saved holds bytes of UTF-8" {
+    numpy "
+import struct
+def part(kind, data):
+    return struct.pack('<II', kind, len(data)) + data + bytes(-len(data) % 8)
+rows = ['Mühle'.encode(), 'Öl   '.encode()]
+body = part(6, struct.pack('<II', 4, 0)) + part(5, struct.pack('<II', 2, 6)) + part(1, b'names')
+body += part(16, bytes(byte for column in zip(*rows) for byte in column))
+open('names.mat', 'wb').write(b'MATLAB 5.0 MAT-file'.ljust(124) + b'\0\1IM' + part(14, body))"
+    assert_equal "$(tensor-cat names.mat -f json | jq -c .names)" '["Mühle","Öl"]'
+}

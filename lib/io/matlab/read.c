@@ -119,8 +119,35 @@ static const uint32_t *characters(const matvar_t *variable)
     return next ? codes : NULL;
 }
 
+/* In a char matrix of Octave's a cell is a byte, so only a whole row is UTF-8. */
+static void add_byte_rows(const matvar_t *variable, ml_text_list *list)
+{
+    if (!holds(variable, variable->nbytes, 1))
+        return;
+    ml_mark mark = ml_work_mark(reader->work);
+    size_t rows = variable->dims[0], columns = variable->nbytes / rows;
+    char *bytes = ml_alloc(reader->work, columns + ML_UTF8_MAX, 1);
+    uint32_t *codes = ml_alloc(reader->work, columns, sizeof *codes);
+    for (size_t i = 0; i < rows && ml_reading(reader); i++) {
+        for (size_t j = 0; j < columns; j++)
+            bytes[j] = ((const char *)variable->data)[j * rows + i];
+        size_t count = 0;
+        for (const char *next = bytes; next < bytes + columns;)
+            codes[count++] = ml_utf8_next(&next);
+        while (count > 0 && codes[count - 1] == ' ')
+            count--;
+        ml_add_char_rows(reader, codes, 1, count, list);
+    }
+    ml_release(reader->work, mark);
+}
+
 static void add_rows(const matvar_t *variable, ml_text_list *list)
 {
+    if (variable->data_type == MAT_T_UTF8 && variable->nbytes > 0 &&
+        variable->nbytes == cell_count(variable) && variable->dims[0] > 1) {
+        add_byte_rows(variable, list);
+        return;
+    }
     ml_mark mark = ml_work_mark(reader->work);
     const uint32_t *codes = characters(variable);
     size_t rows = codes ? variable->dims[0] : 1, columns = codes ? cell_count(variable) / rows : 0;
