@@ -106,6 +106,7 @@ END
 @test "a logger's names under its channel numbers are no landscape" {
     printf 'Channel,1,2\ntime,u,y\n0,1.5,2\n0.1,2,3\n0.2,4,1\n' >log.csv
     assert_equal "$(tensor-cat -q log.csv -f json | jq -c .A)" '{"time":[0,0.1,0.2],"u":[1.5,2,4],"y":[2,3,1]}'
+    reads 'Gain,1,10\nsecond run\n200,1.5,2\n201,2,3\n' '# A: 2x3 / 200,1.5,2 / 201,2,3'
     printf 'Wavelength,260,255\nnm,uA,uA\n300.5,1,2\n302.5,4,5\n' >s.csv
     stacks '[[[1,2],[4,5]]]|s|300.5 302.5|260 255' s.csv
 }

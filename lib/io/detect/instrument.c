@@ -174,11 +174,12 @@ static ml_instrument find_aqualog(const opening *o)
     if (header == end || header->texts > 1 || !header->monotonic)
         return (ml_instrument){0};
     const ml_row_profile *data = header + 1;
-    bool named = false; /* as by a logger, under a row of channel numbers */
-    for (; data < end && data->numbers == 0 && data->texts > 0; data++)
-        named |= data->texts >= header->numbers;
-    bool plain = data == end || (data == header + 1 && data->lead == 0) ||
-                 (named && !is_wavelength(data->leading));
+    while (data < end && data->numbers == 0 && data->texts > 0)
+        data++;
+    /* A logger, too, writes numbers over words: its channels over their names. */
+    bool plain = data == end || (data == header + 1 ? data->lead == 0
+                                                    : !is_wavelength(header->last) ||
+                                                          !is_wavelength(data->leading));
     if (plain || !is_landscape(header, (ml_row_range){data, end}))
         return (ml_instrument){0};
     return (ml_instrument){ml_read_aqualog, header->line, o->preview->separator};

@@ -82,7 +82,7 @@ static ml_row_profile profile_row(ml_scanner *s, bool above_numbers)
             step = cell.value - previous;
             if (row.fields == 2)
                 row.first_in_step = fabs(previous - row.first - step) <= 0.02 * fabs(step);
-            previous = cell.value;
+            row.last = previous = cell.value;
         }
     }
     row.monotonic = rising || falling;

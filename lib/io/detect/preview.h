@@ -17,6 +17,7 @@ typedef struct {
     uint64_t text_mask, number_mask, index_mask; /* indices are digits alone */
     uint64_t hashes[ML_MAX_ORDER + 1];           /* of the first fields */
     double first;                                /* the value of the first field */
+    double last;                                 /* the last number after that */
     size_t comment_line; /* of a comment just before it with a name for each field, or 0 */
     bool first_empty;    /* or "Unnamed: 0", as pandas calls an index that it has read */
     bool first_quoted;
