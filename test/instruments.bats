@@ -80,6 +80,8 @@ stacks() {
     warned 'evenly spaced like an axis'
     printf 'x,y,x,y\n300,1,300,2\n302,5,302,3\n' | tensor-cat 2>warnings
     warned 'column 3 repeats the axis'
+    printf 'nm,a,nm,b\n300,1,310,2\n302,5,312,3\n' | tensor-cat 2>warnings
+    warned 'column 3 repeats the axis'
     printf '450,1\n448,5\n446,2\n444,3\n' | tee a.csv >b.csv
     tensor-cat --stack a.csv b.csv 2>warnings
     warned 'give --row-labels yes'

@@ -41,11 +41,15 @@ static void check_first_row(ml_reader *reader, ml_row_range rows)
                   "yes|header = ML_YES} if it is an axis, or {--header no|ML_NO} to confirm it");
 }
 
-/* The column, from 1, that is the same as the first; or 0. Row numbers do not count. */
-static size_t repeating_column(ml_row_range rows)
+/* The column, from 1, that is the same as the first, or has its name as in "nm,a,nm,b"; or 0. Row
+ * numbers do not count. */
+static size_t repeating_column(ml_row_range rows, const ml_row_profile *header)
 {
     if (rows.end - rows.first < 2 || !(rows.first->first > 1) || !ml_first_column_monotonic(rows))
         return 0;
+    if (header && header->width > 3 && (header->text_mask & 1) &&
+        header->hashes[2] == header->hashes[0] && header->hashes[1] != header->hashes[0])
+        return 3;
     for (size_t j = 2; j <= ML_MAX_ORDER && j < rows.first->width; j++) {
         const ml_row_profile *row = rows.first;
         while (row < rows.end && row->hashes[j] == row->hashes[0])
@@ -56,14 +60,15 @@ static size_t repeating_column(ml_row_range rows)
     return 0;
 }
 
-void ml_check_for_axes(ml_reader *reader, ml_row_range data, const ml_table_plan *plan)
+void ml_check_for_axes(ml_reader *reader, ml_row_range data, const ml_row_profile *header,
+                       const ml_table_plan *plan)
 {
     const ml_read_options *options = reader->options;
     if (options->shape.order > 0 || options->layout == ML_LAYOUT_TABLE)
         return;
     if (!plan->header_line && options->header == ML_GUESS)
         check_first_row(reader, data);
-    size_t column = options->row_labels == ML_NO ? 0 : repeating_column(data);
+    size_t column = options->row_labels == ML_NO ? 0 : repeating_column(data, header);
     if (column)
         ml_remark(reader, data.first->line,
                   "column %zu repeats the axis in column 1, yet is read as values; remove such "

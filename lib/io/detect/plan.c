@@ -234,6 +234,6 @@ ml_table_plan ml_plan_table(ml_reader *reader, const ml_preview *preview)
                        (header->first_empty || plan.header_short ||
                         (plan.layout == ML_LAYOUT_TABLE && (axis_above || axis_beside))));
     if (plan.layout == ML_LAYOUT_TABLE && ml_reading(reader))
-        ml_check_for_axes(reader, data, &plan);
+        ml_check_for_axes(reader, data, header, &plan);
     return plan;
 }

@@ -60,8 +60,9 @@ ml_instrument ml_find_instrument(const ml_scanner *scanner, const ml_preview *pr
 
 bool ml_first_column_monotonic(ml_row_range rows);
 
-/* Warns if the plan takes for values what looks like an axis. */
-void ml_check_for_axes(ml_reader *reader, ml_row_range data, const ml_table_plan *plan);
+/* Warns if the plan takes for values what looks like an axis. The header may be NULL. */
+void ml_check_for_axes(ml_reader *reader, ml_row_range data, const ml_row_profile *header,
+                       const ml_table_plan *plan);
 
 /* Finds the header, the labels and the layout, or refuses what could be read in two ways. */
 ml_table_plan ml_plan_table(ml_reader *reader, const ml_preview *preview);
