@@ -28,6 +28,30 @@ for t, Q in enumerate([np.eye(n), np.linalg.qr(random.normal(size=(n, n)))[0]]):
     assert_equal "$(verdicts '[[[0, 1, 0], [-1, 0, 0], [0, 0, 100]]]')" "stalled poor-fit"
 }
 
+@test "a complex pair or a misfitted slice is not hidden by large eigenvalues" {
+    pair='[U @ np.block([[np.array([[a, b], [-b, a]]), np.zeros((2, 3))], [np.zeros((3, 2)), np.diag(1e3 * random.normal(size=3))]]) @ np.linalg.inv(U)
+        for U in [np.eye(5) + 0.3 * random.normal(size=(5, 5))] for a, b in random.normal(size=(3, 2))]'
+    assert_regex "$(verdicts "$pair" | cut -d ' ' -f 2 | sort -u)" '^poor-fit$'
+    assert_equal "$(verdicts 'similar([100, -200, 300, 0], [1, 2, -1, 0]) + [random.normal(size=(4, 4))]')" "stalled poor-fit"
+}
+
+@test "a slice of nothing but the common noise is no poor fit" {
+    assert_equal "$(verdicts 'similar(*random.normal(size=(4, 4)), [0, 0, 0, 0], noise=1e-3)')" "converged none"
+}
+
+@test "distinct eigenvalues of a graded matrix are in no doubt, however ill conditioned" {
+    "$PYTHON" -c 'import numpy as np
+for name, roots in ("three", [1e3, 2e3, 3e3]), ("nine", range(1, 10)):
+    C = np.eye(len(roots), k=1)
+    C[-1] = -np.poly(roots)[:0:-1]
+    for shift in 0, 10:
+        np.save(f"{name}{shift}.npy", (C + shift * np.eye(len(C)))[:, :, None])
+np.save("triangle.npy", np.array([[1, 1e8], [0, 2]])[:, :, None])'
+    for slices in *.npy; do
+        cpd-sgsd --similarity --strict "$slices" >model.csv
+    done
+}
+
 @test "defective eigenvalues are a poor fit" {
     assert_equal "$(verdicts '[[[0, 1], [0, 0]]]')" "stalled poor-fit"
     assert_equal "$(verdicts '[[[0, 1, 0], [0, 0, 1], [0, 0, 0]]]')" "stalled poor-fit"
