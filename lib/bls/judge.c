@@ -29,7 +29,7 @@ static bool swap_fits_as_well(ml_bls_solver *s)
     return s->trial->residual <= s->point->residual + SYMMETRY_DEFECT * s->problem->b_norm;
 }
 
-static void judge_uniqueness(ml_bls_solver *s, const ml_bls_result *result, bool rival)
+void ml_bls_judge_uniqueness(ml_bls_solver *s, ml_stop stop, bool rival)
 {
     size_t unknowns = s->m + s->n - 1, equations = s->problem->equations;
     bool scarce = s->m > 1 && s->n > 1 && equations - unknowns <= unknowns / UNKNOWNS_PER_SPARE;
@@ -38,7 +38,7 @@ static void judge_uniqueness(ml_bls_solver *s, const ml_bls_result *result, bool
                        "%zu equations are barely enough for %zu unknowns, so quite different x and "
                        "y may fit as well; add equations",
                        equations, unknowns);
-    else if (result->stop == ML_RANK_DEFICIENT)
+    else if (stop == ML_RANK_DEFICIENT)
         ml_raise_doubt(s->work, ML_DOUBT_NOT_UNIQUE,
                        "the Jacobian has rank %zu for %zu unknowns, so other x and y fit equally "
                        "well; look for slices of A that are zero or depend on the others",
@@ -70,13 +70,18 @@ static void report_no_minimum(const ml_bls_solver *s, size_t iterations)
 
 void ml_bls_judge(ml_bls_solver *s, const ml_bls_result *result, ml_bls_findings findings)
 {
-    judge_uniqueness(s, result, findings.rival);
+    ml_bls_judge_uniqueness(s, result->stop, findings.rival);
     if (result->stop != ML_CONVERGED && result->stop != ML_RANK_DEFICIENT)
         report_no_minimum(s, result->iterations);
     else if (!findings.confirmed && result->starts == 1)
         ml_raise_doubt(s->work, ML_DOUBT_UNCONFIRMED,
                        "the one start ended at a minimum that may well be a false one; try more "
                        "{--starts|starts}");
+    else if (!findings.confirmed && result->starts_at_best == result->starts)
+        ml_raise_doubt(s->work, ML_DOUBT_UNCONFIRMED,
+                       "%zu starts are too few to rule out a better minimum, though they agree; "
+                       "try more {--starts|starts}",
+                       result->starts);
     else if (!findings.confirmed)
         ml_raise_doubt(s->work, ML_DOUBT_UNCONFIRMED,
                        "only %zu of %zu starts reached this minimum, so there may be a better one; "

@@ -8,7 +8,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "bls/solver.h"
+#include "bls/search.h"
 #include "bls/tuning.h"
 
 enum { MOST_NOTES = 8 };
@@ -222,14 +222,15 @@ static void judge_linearity(analysis *a, const ml_bls_solver *s, double noise)
 static void standard_errors(analysis *a, const ml_bls_solver *solver)
 {
     size_t spare = a->at.A.l - a->factor.count;
-    double s = spare > 0 ? a->r_norm / sqrt((double)spare) : NAN;
+    bool minimum = a->stationary && a->F;
+    double s = spare > 0 && minimum ? a->r_norm / sqrt((double)spare) : NAN;
     if (spare == 0)
         note(a, "no equation is left over to estimate the noise from: no standard errors");
     for (size_t i = 0; i < a->factor.count; i++) {
         gsl_vector w = ml_column(a->W, i);
         set_unknown(a, i, a->result->x_stderr, a->result->y_stderr, s * gsl_blas_dnrm2(&w));
     }
-    if (spare > 0 && a->stationary && a->F)
+    if (spare > 0 && minimum)
         judge_linearity(a, solver, s);
 }
 
@@ -299,13 +300,18 @@ static gsl_vector *perturbations(analysis *a, const ml_bls_perturb_options *o,
     }
     if (o->db)
         gsl_vector_add(c, o->db);
+    if (dA && tensor_norm(dA) > out->eps_A)
+        note(a, "dA is larger than eps_A: the bounds do not cover its dx, dy and dr");
+    if (o->db && gsl_blas_dnrm2(o->db) > out->eps_b)
+        note(a, "db is larger than eps_b: the bounds do not cover its dx, dy and dr");
     return c;
 }
 
-static void verify(analysis *a, size_t trials)
+/* `dA` is the change in A that the bounds are for, or NULL if they are for any. */
+static void verify(analysis *a, const ml_bilinear *dA, size_t trials)
 {
     ml_bls_perturb_result *out = a->result;
-    ml_bls_changes seen = ml_bls_verify(a->work, &a->at, out->eps_A, out->eps_b, trials);
+    ml_bls_changes seen = ml_bls_verify(a->work, &a->at, dA, out->eps_A, out->eps_b, trials);
     out->observed = seen;
     bool exceeded = seen.dr > out->bound.dr || seen.dz > out->bound.dz || seen.dx > out->bound.dx ||
                     seen.dy > out->bound.dy || seen.dr > out->dr_small_residual ||
@@ -352,34 +358,11 @@ static void analyse(analysis *a, const ml_bls_problem *problem, const ml_bls_per
         return;
     bounds(a);
     standard_errors(a, &s);
+    ml_bls_judge_uniqueness(&s, ML_CONVERGED, false);
     if (c && a->F)
         first_order(a, o->dA ? &dA : NULL, c);
     if (o->verify > 0 && a->F)
-        verify(a, o->verify);
-}
-
-static void check_input(ml_work *work, const ml_tensor *A, const gsl_vector *x, const gsl_vector *y,
-                        const ml_bls_perturb_options *o)
-{
-    if (ml_failed(work))
-        return;
-    ml_bls_require_vector(work, "x", x, A->shape[1], 2);
-    ml_bls_require_vector(work, "y", y, A->shape[2], 3);
-    if (gsl_vector_isnull(x) || gsl_vector_isnull(y))
-        ml_fail(work, ML_ERROR_INPUT,
-                "x or y is zero, where the Jacobian is rank deficient and "
-                "no bound holds");
-    if (!isfinite(o->eps_A) || !isfinite(o->eps_b))
-        ml_fail(work, ML_ERROR_OPTION, "the bounds on the perturbations must be finite");
-    if (o->db)
-        ml_bls_require_vector(work, "db", o->db, A->shape[0], 1);
-    if (!o->dA)
-        return;
-    if (o->dA->order != 3 || o->dA->shape[0] != A->shape[0] || o->dA->shape[1] != A->shape[1] ||
-        o->dA->shape[2] != A->shape[2])
-        ml_fail(work, ML_ERROR_INPUT, "dA is %s, but A is %s; they must have the same shape",
-                ml_shape_text(o->dA).text, ml_shape_text(A).text);
-    ml_bls_require_finite(work, "dA", o->dA);
+        verify(a, o->dA && o->eps_A < 0 ? &dA : NULL, o->verify);
 }
 
 static gsl_vector *undefined_vector(ml_work *work, size_t size)
@@ -412,7 +395,7 @@ ml_status ml_bls_perturb(ml_context *context, const ml_tensor *A, const gsl_vect
 {
     ml_work work = ml_work_open(context);
     ml_bilinear stored = ml_bilinear_of_tensor(&work, A);
-    check_input(&work, A, x, y, options);
+    ml_bls_check_perturb_input(&work, A, x, y, options);
     ml_bls_problem problem = ml_bls_pose(&work, &stored, A, b);
     *result = undefined_result(&work, &stored, options->dA || options->db);
     analysis a = {

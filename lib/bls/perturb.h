@@ -12,9 +12,13 @@ typedef struct {
     ml_bls_component fixed;
 } ml_bls_solution;
 
-/* The largest changes in `trials` problems with random perturbations of norm eps_A and eps_b. */
-ml_bls_changes ml_bls_verify(ml_work *work, const ml_bls_solution *solution, double eps_A,
-                             double eps_b, size_t trials);
+void ml_bls_check_perturb_input(ml_work *work, const ml_tensor *A, const gsl_vector *x,
+                                const gsl_vector *y, const ml_bls_perturb_options *o);
+
+/* The largest changes in `trials` problems with random perturbations of norm eps_A and eps_b. A
+ * stored dA, unless NULL, takes the place of the random change in A. */
+ml_bls_changes ml_bls_verify(ml_work *work, const ml_bls_solution *solution, const ml_bilinear *dA,
+                             double eps_A, double eps_b, size_t trials);
 
 /* For each place in z: if that component were held, the relative standard error of the size of the
  * other vector, for noise of variance 1. The factor is that of J at the solution, and W = inv(L).

@@ -31,4 +31,7 @@ ml_bls_findings ml_bls_search(ml_bls_solver *s, const ml_tensor *stored, ml_bls_
 /* Raises the doubts about that point. */
 void ml_bls_judge(ml_bls_solver *s, const ml_bls_result *result, ml_bls_findings findings);
 
+/* Raises only the doubt not-unique. The point must be linearized; the trial is spoilt. */
+void ml_bls_judge_uniqueness(ml_bls_solver *s, ml_stop stop, bool rival);
+
 #endif

@@ -70,6 +70,7 @@ static gsl_vector *solve_near(ml_work *work, const ml_bls_solution *near, const 
 typedef struct {
     ml_bls_solution base;
     const gsl_vector *r;
+    ml_bilinear A; /* to which the random changes are added */
     double eps_A, eps_b;
     ml_bls_changes *changes; /* one for each trial */
 } experiment;
@@ -87,7 +88,7 @@ static void run_trial(ml_work *work, size_t trial, void *shared)
     const ml_bls_solution *base = &e->base;
     gsl_rng *random = ml_random(work, "bls verify", trial);
     bool aligned = trial % 2 == 0;
-    perturbed dA = {.A = &base->A};
+    perturbed dA = {.A = &e->A};
     dA.u = with_norm(work, random, base->A.l, NULL, e->eps_A);
     dA.v = with_norm(work, random, base->A.m, aligned ? base->x : NULL, 1);
     dA.w = with_norm(work, random, base->A.n, aligned ? base->y : NULL, 1);
@@ -107,13 +108,27 @@ static void run_trial(ml_work *work, size_t trial, void *shared)
     e->changes[trial] = (ml_bls_changes){distance(r, e->r), hypot(dx, dy), dx, dy};
 }
 
-ml_bls_changes ml_bls_verify(ml_work *work, const ml_bls_solution *solution, double eps_A,
-                             double eps_b, size_t trials)
+/* A + dA, for two stored tensors. */
+static ml_bilinear stored_sum(ml_work *work, const ml_bilinear *A, const ml_bilinear *dA)
+{
+    size_t count = A->l * A->m * A->n;
+    const double *cells = A->data, *changes = dA->data;
+    double *sums = ml_doubles(work, count);
+    for (size_t i = 0; sums && i < count; i++)
+        sums[i] = cells[i] + changes[i];
+    ml_bilinear sum = *A;
+    sum.data = sums;
+    return sum;
+}
+
+ml_bls_changes ml_bls_verify(ml_work *work, const ml_bls_solution *solution, const ml_bilinear *dA,
+                             double eps_A, double eps_b, size_t trials)
 {
     /* Changes are measured from the exact minimum, of which the solution may fall short. */
     ml_mark mark = ml_work_mark(work);
     ml_bls_result exact;
-    experiment e = {.base = *solution, .eps_A = eps_A, .eps_b = eps_b};
+    experiment e = {.base = *solution, .eps_A = dA ? 0 : eps_A, .eps_b = eps_b};
+    e.A = dA ? stored_sum(work, &solution->A, dA) : solution->A;
     e.r = solve_near(work, solution, &solution->A, solution->b, &exact);
     e.base.x = exact.x;
     e.base.y = exact.y;
