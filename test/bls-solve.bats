@@ -220,6 +220,42 @@ np.savez("mixed.npz", A=A @ random.normal(size=(6, 6)), b=A @ y @ x + 0.1 * rand
     assert_line doubts,not-unique
 }
 
+@test "an exact fit does not hide its rival" {
+    "$PYTHON" -c 'import numpy as np
+random = np.random.default_rng(1)
+A, x, y = random.normal(size=(30, 6, 6)), random.normal(size=6), random.normal(size=6)
+A += A.transpose(0, 2, 1)
+np.savez("mixed.npz", A=A @ random.normal(size=(6, 6)), b=A @ y @ x)'
+    assert_equal "$(bls-solve -q mixed.npz | value doubts)" not-unique
+}
+
+@test "an automatic start that runs away is replaced" {
+    "$PYTHON" -c 'import numpy as np
+for seed in range(20):
+    random = np.random.default_rng(seed)
+    A = np.eye(100)[random.choice(100, 40, replace=False)].reshape(40, 10, 10)
+    np.savez(f"cells{seed}.npz", A=A, b=A @ random.normal(size=10) @ random.normal(size=10))'
+    for problem in cells*.npz; do
+        bls-solve -q "$problem" --starts 8 --max-iter 20 >fit.csv || (($? == 1))
+    done
+}
+
+@test "a few starts that agree do not confirm the minimum of a small problem" {
+    tensor-gen bls --shape 80,6,6 --noise 0.05 -o problem.npz
+    assert_number "$(bls-solve problem.npz --strict | value starts)" 'v >= 16'
+    assert_equal "$(bls-solve -q problem.npz --starts 3 | value doubts)" unconfirmed
+}
+
+@test "starts that the tolerance ends early still agree" {
+    "$PYTHON" -c 'import numpy as np
+random = np.random.default_rng(1)
+A = random.normal(size=(30, 4, 3))
+b = A @ random.normal(size=3) @ random.normal(size=4) + 0.03 * random.normal(size=30)
+np.savez("small.npz", A=1e-4 * A, b=1e-4 * b)'
+    bls-solve small.npz --tol 1e-6 --strict >fit.csv
+    assert_equal "$(value starts_at_best fit.csv)" "$(value starts fit.csv)"
+}
+
 @test "the families of misleading problems are solved or flagged" {
     "$PYTHON" -B "$ROOT/scripts/reliability/run.py" . --quick bilinear
 }
@@ -244,6 +280,30 @@ np.savez("mixed.npz", A=A @ random.normal(size=(6, 6)), b=A @ y @ x + 0.1 * rand
     run -0 perturb-bound problem.csv --constraint y1 --eps-b 2 --verify 50
     assert_line doubts,nonlinear
     assert_number "$(value dy_observed <<<"$output")" "v > $(value dy_bound <<<"$output")"
+}
+
+@test "a given dA is the one that is verified, and is noted if it exceeds --eps-A" {
+    "$PYTHON" -c 'import numpy as np
+random = np.random.default_rng(1)
+A, dA = random.normal(size=(2, 30, 4, 3))
+np.savez("problem.npz", A=A, b=A @ random.normal(size=3) @ random.normal(size=4), dA=1e-6 * dA)'
+    perturb-bound problem.npz --verify 10 --strict >bounds.csv
+    size=$(tensor-cat bounds.csv --only dx -f plain | awk '{ s += $1 * $1 } END { print sqrt(s) }')
+    assert_number "$(value dx_observed bounds.csv)" "v > 0.999 * $size && v < 1.001 * $size"
+    run -0 perturb-bound problem.npz --eps-A 1e-12
+    assert_output --partial "dA is larger than eps_A"
+}
+
+@test "a given solution is not-unique if A is symmetric, and has no standard errors unless stationary" {
+    "$PYTHON" -c 'import numpy as np
+random = np.random.default_rng(1)
+A, x, y = random.normal(size=(40, 4, 4)), random.normal(size=4), random.normal(size=4)
+np.savez("off.npz", A=A, b=A @ y @ x, x=x + 0.01, y=y)
+A += A.transpose(0, 2, 1)
+np.savez("swap.npz", A=A, b=A @ y @ x, x=x, y=y)'
+    assert_equal "$(perturb-bound -q swap.npz | value doubts)" not-unique
+    run -0 perturb-bound -q off.npz --only x_stderr
+    assert_line NaN
 }
 
 @test "perturb-bound passes on the status and the doubts of its input" {

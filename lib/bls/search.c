@@ -12,7 +12,9 @@ typedef struct {
     const ml_tensor *stored;
     ml_bls_solver equalized; /* makes every other start, if it has a problem */
     gsl_vector *best_z;
-    double best; /* the residual there */
+    double best;       /* the residual there ... */
+    double unfinished; /* ... and how much of it the tolerance may have left */
+    size_t found_at;   /* the number of starts when that minimum was first reached */
     ml_bls_findings findings;
 } search;
 
@@ -39,14 +41,28 @@ static size_t most_starts(const ml_bls_solver *s)
     return (size_t)fmin(MOST_STARTS, fmax(FEWEST_STARTS, SEARCH_BUDGET / pass));
 }
 
-/* Whether so few starts are enough, given what the minimum shows by itself. A silent caller only
- * wants a first model, and does not wait for the full count. */
-static bool settled_early(const search *h)
+/* Whether the best minimum may be believed without the full count of core/multistart.h. Starts that
+ * agree by twos and threes do so at false minima too, so that is accepted only where starts are
+ * dear and none has ended elsewhere, or from a silent caller, who only wants a first model. */
+static bool believed_early(const search *h)
 {
-    size_t agreeing = ml_bls_is_large(h->s->problem) ? AGREEING_LARGE : AGREEING_SMALL;
-    return h->findings.evidence >= ML_BLS_BEYOND_CHANCE ||
-           ((h->findings.evidence == ML_BLS_PLAUSIBLE || h->s->silent) &&
-            h->result->starts_at_best >= agreeing);
+    const ml_bls_result *result = h->result;
+    bool large = ml_bls_is_large(h->s->problem);
+    if (h->findings.evidence >= ML_BLS_BEYOND_CHANCE)
+        return true;
+    if (h->s->silent)
+        return result->starts_at_best >= (large ? AGREEING_LARGE : AGREEING_SMALL);
+    return large && h->findings.evidence == ML_BLS_PLAUSIBLE &&
+           result->starts_at_best == result->starts && result->starts >= AGREEING_LARGE;
+}
+
+/* An exact fit cannot be bettered, but it can be equalled, which only further starts will show. */
+static bool seeks_rival(const search *h)
+{
+    const ml_bls_solver *s = h->s;
+    return !s->silent && !ml_bls_is_large(s->problem) && s->m > 1 && s->n > 1 &&
+           !h->findings.rival && h->result->stop != ML_RANK_DEFICIENT &&
+           h->result->starts < h->found_at + RIVAL_STARTS;
 }
 
 static ml_tally tally(const search *h)
@@ -83,6 +99,17 @@ static void make_start(search *h, size_t index)
     ml_bls_iterate(e);
     if (!ml_failed(s->work))
         adopt_point(s, e);
+    ml_bls_replace_runaway(s, index);
+}
+
+/* How far the residual may yet fall, where the user's tolerance has ended a run. A step removes
+ * |Q'r|^2 from its square, or more by the inverse of the least eigenvalue of the scaled Hessian. */
+static double unfinished(const ml_bls_solver *s, ml_stop stop)
+{
+    if (s->options->tolerance == 0 || (stop != ML_CONVERGED && stop != ML_RANK_DEFICIENT))
+        return 0;
+    double r = s->point->residual, removable = gsl_blas_dnrm2(&s->point->factor.c);
+    return r - sqrt(fmax(0, r * r - removable * removable / SHALLOW));
 }
 
 static void keep_run(search *h, ml_stop stop)
@@ -92,6 +119,7 @@ static void keep_run(search *h, ml_stop stop)
     gsl_matrix history = ml_block(s->history, 0, 0, s->iteration + 1, 3);
     gsl_vector_memcpy(h->best_z, s->point->z);
     h->best = s->point->residual;
+    h->unfinished = unfinished(s, stop);
     h->findings.evidence = ml_bls_weigh_evidence(s, stop);
     result->stop = stop;
     result->fixed = ml_bls_component_at(s, s->fixed);
@@ -108,15 +136,18 @@ static bool count_run(search *h, ml_stop stop)
     const ml_bls_point *point = h->s->point;
     ml_bls_result *result = h->result;
     double margin = SAME_MINIMUM * point->residual + SAME_ROUNDINGS * point->rounding;
-    if (point->residual > h->best + margin)
+    double left = unfinished(h->s, stop);
+    if (point->residual - left > h->best + margin)
         return false;
-    bool better = point->residual < h->best - margin;
+    bool lower = point->residual<h->best - margin, higher = point->residual> h->best + margin;
+    bool better = point->residual < h->best - h->unfinished - margin;
     result->starts_at_best = better ? 1 : result->starts_at_best + 1;
+    h->found_at = better ? result->starts : h->found_at;
     if (better)
         h->findings.rival = false;
-    else if (stop == ML_CONVERGED && result->stop == ML_CONVERGED)
+    else if (stop == ML_CONVERGED && result->stop == ML_CONVERGED && !lower && !higher)
         h->findings.rival |= ml_bls_differs(h->s, h->best_z);
-    if (!better && (stop != ML_CONVERGED || result->stop == ML_CONVERGED))
+    if (higher || (!lower && (stop != ML_CONVERGED || result->stop == ML_CONVERGED)))
         return false;
     keep_run(h, stop);
     return true;
@@ -132,7 +163,8 @@ ml_bls_findings ml_bls_search(ml_bls_solver *s, const ml_tensor *stored, ml_bls_
         if (ml_failed(s->work))
             break;
         at_best = count_run(&h, stop);
-        if (automatic && (settled_early(&h) || ml_searched_enough(tally(&h))))
+        if (automatic &&
+            ((believed_early(&h) && !seeks_rival(&h)) || ml_searched_enough(tally(&h))))
             break;
     }
     if (ml_failed(s->work))
@@ -143,8 +175,7 @@ ml_bls_findings ml_bls_search(ml_bls_solver *s, const ml_tensor *stored, ml_bls_
         ml_bls_linearize(s, s->point);
     }
     /* Whoever asks for one start is told only if its minimum is suspect. */
-    h.findings.confirmed =
-        settled_early(&h) || ml_is_confirmed(tally(&h)) ||
-        (result->starts < AGREEING_SMALL && h.findings.evidence > ML_BLS_SUSPECT);
+    h.findings.confirmed = believed_early(&h) || ml_is_confirmed(tally(&h)) ||
+                           (result->starts == 1 && h.findings.evidence > ML_BLS_SUSPECT);
     return h.findings;
 }

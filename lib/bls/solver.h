@@ -93,6 +93,10 @@ void ml_bls_constrain_by_block(ml_bls_solver *s);
 /* Sets point->z to start number `index`, from 0, and improves it. */
 void ml_bls_start(ml_bls_solver *s, size_t index);
 
+/* Draws point->z afresh if it is out of all proportion to the data. Where A is sparse, a start can
+ * be all but zero in some components, and solving for their partners then divides by that. */
+void ml_bls_replace_runaway(ml_bls_solver *s, size_t index);
+
 /* Each sets point->z at random. */
 void ml_bls_draw_normal(ml_bls_solver *s, gsl_rng *random);
 void ml_bls_draw_uniform(ml_bls_solver *s, gsl_rng *random);

@@ -114,6 +114,17 @@ void ml_bls_start_at(ml_bls_solver *s, const gsl_vector *x, const gsl_vector *y)
         z[s->m + k] = y ? ldexp(gsl_vector_get(y, k), y_exponent) : 0;
 }
 
+void ml_bls_replace_runaway(ml_bls_solver *s, size_t index)
+{
+    if (ml_failed(s->work) || gsl_blas_dasum(s->point->z) < RUNAWAY)
+        return;
+    ml_mark mark = ml_work_mark(s->work);
+    gsl_rng *random = ml_random(s->work, "bls spare start", index);
+    if (!ml_failed(s->work))
+        ml_bls_draw_normal(s, random);
+    ml_release(s->work, mark);
+}
+
 void ml_bls_start(ml_bls_solver *s, size_t index)
 {
     const ml_bls_options *options = s->options;
@@ -134,4 +145,6 @@ void ml_bls_start(ml_bls_solver *s, size_t index)
         ml_bls_fit_block(s, s->point->z, ML_BLS_X, ML_BLS_NONE);
         ml_bls_fit_block(s, s->point->z, ML_BLS_Y, ML_BLS_NONE);
     }
+    if (!given || index > 0)
+        ml_bls_replace_runaway(s, index);
 }

@@ -64,12 +64,13 @@ static const double START_ACCURACY = 1e-2;
 /* The search among the starts */
 
 enum {
-    FEWEST_STARTS = 12,    /* of a full search: two rounds or more of every random kind of start */
-    MOST_STARTS = 120,     /* enough for the rule of core/multistart.h to end it */
-    EXACT = 1000,          /* a residual of so many rounding errors cannot be bettered */
-    SMALL_CELLS = 1 << 20, /* up to here, further starts cost next to nothing ... */
-    AGREEING_SMALL = 3,    /* ... so more of them must agree on a plausible minimum */
-    AGREEING_LARGE = 2,
+    FEWEST_STARTS = 12, /* of a full search: two rounds or more of every random kind of start */
+    MOST_STARTS = 120,  /* enough for the rule of core/multistart.h to end it */
+    EXACT = 1000,       /* a residual of so many rounding errors cannot be bettered */
+    RIVAL_STARTS = 32,  /* after it, miss a rival that draws one start in eight once in 70 times */
+    SMALL_CELLS = 1 << 20, /* up to here, starts are cheap enough for the full rule to apply */
+    AGREEING_LARGE = 2,    /* beyond, so many may settle a plausible minimum, if none disagrees */
+    AGREEING_SMALL = 3,    /* on a small problem, so many will do for a first model */
     PLENTY = 4, /* equations for each unknown: twice what it takes to tell any two x y' apart */
     UNKNOWNS_PER_SPARE = 20 /* with no more spare equations than that, rival solutions are likely */
 };

@@ -33,6 +33,24 @@ def sparse(random: Generator, shape: Shape) -> Array:
     return normal(random, shape) * (random.random(shape) < 0.002)
 
 
+def scattered(random: Generator, shape: Shape) -> Array:
+    """Two cells in each equation."""
+    A = np.zeros(shape)
+    for slab in A:
+        slab.flat[random.choice(slab.size, 2, replace=False)] = random.normal(size=2)
+    return A
+
+
+def cauchy(random: Generator, shape: Shape) -> Array:
+    return random.standard_cauchy(shape)
+
+
+def blocks(random: Generator, shape: Shape) -> Array:
+    """Two problems of half the size, weakly coupled."""
+    i, j, k = (2 * index // size for index, size in zip(np.indices(shape), shape, strict=True))
+    return np.asarray(normal(random, shape) * np.where((i == j) & (j == k), 1, 0.02))
+
+
 def unequal(random: Generator, shape: Shape) -> Array:
     return normal(random, shape) * 10 ** random.uniform(0, 3, (shape[0], 1, 1))
 
@@ -106,6 +124,9 @@ def families() -> Iterator[Family]:
         ("self-calibration", products, (52, 20, 20), 0.01, 50, 2, 0.7),
         ("cells N(0,1)", normal, (200, 80, 80), 0.1, 20, 1, 1.0),
         ("cells N(0,1)", normal, (9, 4, 3), 0.01, 100, 10, 1.0),
+        ("Cauchy cells", cauchy, (40, 10, 10), 0.05, 20, 2, 1.0),
+        ("two cells in each equation", scattered, (50, 10, 10), 0.2, 20, 1, 1.0),
+        ("two weakly coupled blocks", blocks, (80, 10, 10), 0.1, 20, 2, 1.0),
     ]:
         label = f"{name}, {'×'.join(map(str, shape))}, noise {noise}"
         yield Family(label, partial(fit, cells, shape, noise), draws, quick, least)
