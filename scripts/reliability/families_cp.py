@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
-from trial import Family, Verdict, is_flagged, solve
+from trial import Family, Verdict, is_flagged, is_rightly_extrapolated, solve
 
 Array = NDArray[np.float64]
 Random = np.random.Generator
@@ -104,7 +104,8 @@ def fit(options: str, draw: Callable[[int], tuple[Array, Array]]) -> Callable[[i
         tensor, truth = draw(seed)
         result = solve(f"cpd-sgsd --seed {seed} {options}", A=tensor)
         goal = np.sqrt(np.nansum((tensor - truth) ** 2) / np.nansum(tensor**2))
-        return Verdict(bool(result["rel_error"] <= goal + 1e-12), is_flagged(result))
+        right = bool(result["rel_error"] <= goal + 1e-12)
+        return Verdict(right, is_flagged(result), is_rightly_extrapolated(tensor, result))
 
     return judge
 

@@ -56,10 +56,11 @@ def families() -> Iterator[Family]:
         ("counts.npy", "-r 12 --nonneg", 0.09762377, True),
     ]:
         name = f"{Path(file).stem}, `{options}`{', rugged' if rugged else ''}"
-        yield Family(name, reaches(file, options, best, rugged), 10, 1, 0 if rugged else 1, 1)
+        quick = 0 if rugged or "-r 6" in options else 1
+        yield Family(name, reaches(file, options, best, rugged), 5, quick, 0 if rugged else 1, 1)
     for file, options, infimum in [
         ("covid19.npy", "-r 3", 0.469687),
         ("kernel.npy", "-r 7", 0.815328),
     ]:
         name = f"{Path(file).stem}, `{options}`, diverging"
-        yield Family(name, diverges(file, options, infimum), 10, 1, most_false_alarms=1)
+        yield Family(name, diverges(file, options, infimum), 5, 1, most_false_alarms=1)

@@ -23,7 +23,7 @@ def sweep(family: Family, quick: bool) -> tuple[str, bool]:
     right = sum(v.right for v in verdicts)
     flagged = sum(v.flagged for v in verdicts)
     silent = sum(not v.right and not v.flagged for v in verdicts)
-    false_alarms = sum(v.right and v.flagged for v in verdicts)
+    false_alarms = sum(v.right and v.flagged and not v.has_cause for v in verdicts)
     shares = " | ".join(f"{100 * n / count:.0f} %" for n in (right, flagged, silent))
     enough = right >= int(family.least_right * count)
     calm = false_alarms <= family.most_false_alarms * count

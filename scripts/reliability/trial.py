@@ -14,8 +14,11 @@ Result = dict[str, Any]
 
 @dataclass
 class Verdict:
+    """A flag on a right result is a false alarm, unless it has a cause."""
+
     right: bool
     flagged: bool
+    has_cause: bool = False
 
 
 @dataclass
@@ -41,6 +44,14 @@ def solve(command: str, *files: Path, **arrays: Any) -> Result:
             raise RuntimeError(f"{command} failed")
         with np.load(written) as result:
             return dict(result)
+
+
+def is_rightly_extrapolated(tensor: Any, result: Result) -> bool:
+    """Whether that is the only doubt, and 40 % of a term does lie in missing cells."""
+    if str(result["doubts"]) != "extrapolated":
+        return False
+    squares = [result[f"U{n}"] ** 2 for n in (1, 2, 3)]
+    return bool(np.einsum("ijk,ir,jr,kr->r", np.isnan(tensor), *squares).max() > 0.4)
 
 
 def is_flagged(result: Result) -> bool:
