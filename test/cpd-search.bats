@@ -112,3 +112,48 @@ np.save('four', np.einsum('ir,jr,kr,lr->ijkl', *random.standard_normal((4, 2, 3)
     assert_refused 2 'hold one entry' cpd-sgsd -v --only U1,U2 -f npy A.csv
     assert_equal "$(wc -l <refused.err)" 1
 }
+
+@test "a rank above what the shape needs gives a model" {
+    for shape in 2,2,2 9,1,1 5,1,4; do
+        tensor-gen cpd --shape $shape --rank 1 | cpd-sgsd -q -r 5 >model.csv
+        assert_equal "$(value doubts model.csv)" insignificant
+    done
+}
+
+@test "skewed terms with most cells missing reach the noise in one search" {
+    numpy "A = cp(*random.lognormal(size=(3, 75, 4))); E = 0.02 * A.std() * random.standard_normal(A.shape)
+E[random.random(A.shape) < 0.8] = np.nan; np.save('A', A + E)
+print(np.sqrt(np.nansum(E**2) / np.nansum((A + E)**2)))" >truth
+    cpd-sgsd -r 4 --strict A.npy >model.csv
+    assert_number "$(value rel_error model.csv)" "v < $(cat truth)"
+}
+
+@test "with far too few terms, no seed settles for a worse minimum in silence" {
+    numpy "np.save('A', cp(*(random.standard_normal((n, 12)) for n in (40, 30, 30))))"
+    for seed in 1 2 3 4 5; do
+        cpd-sgsd -q -r 3 --seed $seed A.npy >model.csv
+        echo "$(value rel_error model.csv) $(value doubts model.csv)"
+    done | sort -g >errors
+    awk 'NR == 1 { best = $1 } $1 > best + 1e-6 && $2 != "unconfirmed" { exit 1 }' errors
+}
+
+@test "a limit of rank-2 tensors is degenerate with gaps, beside a mean, and beside larger terms" {
+    numpy "a, b = random.standard_normal((2, 3, 8, 1)); W = cp(b[0], *a[1:]) + cp(a[0], b[1], a[2]) + cp(*a[:2], b[2])
+np.save('gaps', np.where(random.random(W.shape) < 0.4, np.nan, W))
+np.save('mean', W + 1e4); np.save('small', 0.01 * W + cp(*random.standard_normal((3, 8, 2))))"
+    for problem in '2 gaps.npy' '3 mean.npy' '4 small.npy'; do
+        # shellcheck disable=SC2086
+        run -1 cpd-sgsd -q --starts 8 -r $problem
+        assert_line status,degenerate
+    done
+}
+
+@test "--robust sees through a code for missing values, and leaves sparse counts alone" {
+    make_spoilt
+    numpy "A = np.load('clean.npy'); coded = random.random(A.shape) < 0.08
+np.save('coded', np.where(coded, -9999, A)); np.save('gaps', np.where(coded, np.nan, A))
+np.save('counts', random.poisson(0.01 * cp(*random.exponential(size=(3, 15, 3)) ** 2)))"
+    cpd-sgsd -r 3 --robust coded.npy | tensor-diff <(cpd-sgsd -r 3 gaps.npy) - --tol 1e-6
+    run cpd-sgsd -r 2 --nonneg --robust counts.npy
+    assert_output --partial 'too sparse or too uneven in their noise (0 were left out)'
+}

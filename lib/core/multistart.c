@@ -7,7 +7,7 @@
  * as likely to have been missed. */
 #include "core/multistart.h"
 
-enum { UNANIMOUS_STARTS = 16, FURTHER_STARTS = 100, LEAST_HITS = 6 };
+enum { UNANIMOUS_STARTS = 16, FURTHER_STARTS = 100, LEAST_HITS = 6, AMPLE_HITS = 12 };
 
 bool ml_searched_enough(ml_tally tally)
 {
@@ -20,5 +20,5 @@ bool ml_is_confirmed(ml_tally tally)
 {
     return ml_searched_enough(tally) ||
            (tally.hits >= LEAST_HITS &&
-            (4 * tally.hits >= tally.starts || tally.hits >= 2 * LEAST_HITS));
+            (4 * tally.hits >= tally.starts || tally.hits >= AMPLE_HITS));
 }

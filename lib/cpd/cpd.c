@@ -11,12 +11,12 @@
 #include "cpd/tuning.h"
 
 /* The start that won, then the iterations that followed it. */
-static const char *method_name(ml_work *work, const ml_data *A, const ml_cpd_options *o,
-                               const ml_attempt *best)
+static const char *method_name(ml_work *work, const ml_cpd_options *o, const ml_cp_fit *fit)
 {
+    const ml_attempt *best = &fit->best;
     const ml_cp_method *method = ml_method_of(o);
     const ml_cp_refiner *refiner = ml_refiner_for(o, o->refine);
-    const char *start = (best->algebraic ? ml_starter_for(o, A) : method)->name;
+    const char *start = (best->algebraic ? fit->starter : method)->name;
     if (!method->own && !best->algebraic)
         start = ml_given_modes(o) ? "given" : "random";
     bool refined = refiner->iterate && o->refine != method->own;
@@ -100,7 +100,7 @@ static void report(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opt
         ml_fail(work, ML_ERROR_INPUT, "the weights overflow double precision; rescale the data");
 
     result->model = ml_kruskal_view(unit, weights);
-    result->method = method_name(work, A, o, &fit->best);
+    result->method = method_name(work, o, fit);
     result->iterations = fit->best.outcome.iterations;
     result->starts = fit->starts;
     result->starts_agreeing = fit->agreeing;
@@ -118,8 +118,7 @@ static void warn_of_method(ml_work *work, const ml_data *A, const ml_cpd_options
                            const ml_cp_fit *fit)
 {
     ml_tensor shape = ml_data_shape(A);
-    if (ml_method_of(o)->searches && !o->fixed && !fit->first.slices.V.data && fit->starts &&
-        !ml_starter_for(o, A))
+    if (ml_method_of(o)->searches && !o->fixed && fit->starts && !fit->starter)
         ml_warn(work,
                 "rank %zu is above the second largest dimension of this %s tensor, where the SGSD "
                 "does not apply; the fit comes from optimization alone",
@@ -203,11 +202,12 @@ static void report_groundwork(ml_work *work, const ml_tensor *A, const ml_cpd_op
     if (o->robust)
         result->outliers = outlier_table(work, A, &g->cleaning.outliers, &result->model);
     if (g->cleaning.doubtful && !(work->doubts & ML_DOUBT_OUTLIERS))
-        ml_raise_doubt(work, ML_DOUBT_OUTLIERS,
-                       "gross errors cannot be told from the other cells here, which are too few "
-                       "or too uneven in their noise (%zu were left out); give cell_weights, or "
-                       "leave out {--robust|robust}",
-                       g->cleaning.outliers.count);
+        ml_raise_doubt(
+            work, ML_DOUBT_OUTLIERS,
+            "gross errors cannot be told from the other cells here, which are too few, "
+            "too sparse or too uneven in their noise (%zu were left out); give cell_weights, or "
+            "leave out {--robust|robust}",
+            g->cleaning.outliers.count);
 }
 
 ml_status ml_cpd(ml_context *context, const ml_tensor *A, const ml_cpd_options *options,

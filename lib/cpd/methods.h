@@ -22,11 +22,11 @@ typedef struct {
     bool (*reaches)(const ml_data *A,
                     size_t rank); /* whether that start applies; NULL for always */
     const char *reach;            /* what the rank is above, where it does not */
+    ml_cpd_refinement own;        /* the iteration that is the method; 0 for none */
     bool gives_schur_form;
-    bool serves_search;    /* a method that searches may start with it */
-    bool searches;         /* further starts, of any kind, follow the first */
-    ml_cpd_refinement own; /* the iteration that is the method; 0 for none */
-    bool symmetric;        /* it implies U1 = U2 */
+    bool serves_search; /* a method that searches may start with it */
+    bool searches;      /* further starts, of any kind, follow the first */
+    bool symmetric;     /* it implies U1 = U2 */
 } ml_cp_method;
 
 /* The row for a value of ml_cpd_method or of ml_cpd_refinement; NULL past the last. */

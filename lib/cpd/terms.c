@@ -29,7 +29,7 @@ gsl_matrix *ml_term_products_in(ml_work *work, const ml_data *A, const ml_kruska
     ml_gramian *H = ml_gramian_room(work, A, model);
     if (!H)
         return NULL;
-    H->approximate = ml_may_approximate(A, model->rank);
+    H->approximate = ml_is_well_sampled(A, model);
     ml_gramian_update_mode(H, ml_all_modes(A->order), 0);
     return ml_term_products(H);
 }

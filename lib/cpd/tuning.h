@@ -215,7 +215,7 @@ enum {
 
 /* The coarse level hides nothing if every term of the best model is worth so many times more than
  * one that it hides could be. */
-static const double ML_SAFE_LOSS = 2;
+static const double ML_SAFE_LOSS = 2, ML_SAFE_LOSS_IF_DIVIDED = 50;
 
 /* The shares of the effort that go to starts on the fine level, and to exchanges, while they are
  * needed. */
@@ -233,6 +233,10 @@ static const double ML_AMPLE_FREEDOM = 0.7;
  * There it is finished when a step gains this share of what such a term does. */
 static const double ML_COSTLY_PASS = 2e7;
 static const double ML_NOISE_TERM_ACCURACY = 0.005;
+
+/* Up to this effort a search is cheap. Starts that disagree then all avoid a coarse level that may
+ * hide a term, and go on where cells are few. */
+static const double ML_CHEAP_SEARCH = 6e9;
 
 /* A search of less effort is over before a second thread has woken. */
 static const double ML_WORTH_A_THREAD = 1.5e7;
@@ -269,6 +273,8 @@ enum {
     /* The limit for a trial fit, and the sweeps of a probe. */
     ML_TRIAL_ITERATIONS = 200,
     ML_PROBE_SWEEPS = 200,
+    /* The starts at the highest rank that is probed. */
+    ML_LAST_PROBES = 8,
     /* Gross errors are left out of the trials only where a copy of the tensor is affordable. */
     ML_MOST_CELLS_TO_COPY = 1 << 25,
     /* Of cross-validation: each fit then sees 80 % of the cells. */
@@ -298,8 +304,9 @@ static const double ML_GROWING_GAIN = 1.5;
 static const double ML_TRIAL_TOLERANCE = 1e-9;
 static const double ML_GLANCE_TOLERANCE = 1e-6;
 
-/* Probes go up to parameters for this share of the cells, and take about a second at most. */
-static const double ML_PROBED_SHARE = 0.8;
+/* Probes go up to parameters for this share of the cells, leave so many free, and take about a
+ * second at most. */
+static const double ML_PROBED_SHARE = 0.9, ML_PROBED_FREEDOM = 12;
 static const double ML_PROBE_BUDGET = 6e9;
 
 /* They get only the small budget where gains have fallen by this factor. */
@@ -327,6 +334,9 @@ static const double ML_DECIDING_DEVIATIONS = 10;
 static const double ML_SUSPECT_SHARE = 0.25;
 static const double ML_GROSS_DEVIATIONS = 5;
 static const double ML_CREDIBLE_SHARE = 0.1;
+
+/* The sorted cells of a tensor, however skewed, seldom fall by this factor from one to the next. */
+static const double ML_WILD_GAP = 5;
 
 enum {
     /* Comparing the few cells in pairs stays quick. */

@@ -105,6 +105,12 @@ static inline bool ml_is_uniform(const ml_data *A)
     return !A->observed;
 }
 
+/* Whether the weights vary in two modes at most, so that the others can be compressed. */
+static inline bool ml_is_patterned(const ml_data *A)
+{
+    return __builtin_popcount(ml_all_modes(A->order) & ~A->uniform) <= 2;
+}
+
 static inline ml_structure ml_structure_of(const ml_data *A)
 {
     return A->operations->structure(A);

@@ -1,5 +1,7 @@
 #include "tensor/gramian.h"
 
+#include <math.h>
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -40,9 +42,30 @@ ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *mo
     return H;
 }
 
-bool ml_may_approximate(const ml_data *A, size_t rank)
+/* If cells are observed by chance, with the share p, the observed part of the squared norm of a
+ * unit tensor v has the relative variance (1 - p) / p times the sum of the fourth powers of v. In a
+ * row's block, v is a term without its column in that mode. */
+bool ml_is_well_sampled(const ml_data *A, const ml_kruskal *model)
 {
-    return A->scattered && gsl_vector_min(&A->observed->all) >= ML_OBSERVED_PER_TERM * (double)rank;
+    if (!A->scattered)
+        return false;
+    double variance = 0, odds = (double)A->missing / (double)(A->cells - A->missing);
+    for (size_t r = 0; r < model->rank; r++) {
+        double product = 1, least = 1;
+        for (size_t n = 0; n < model->order; n++) {
+            double second = 0, fourth = 0;
+            for (size_t i = 0; i < model->U[n].size1; i++) {
+                double square = pow(ML_AT(&model->U[n], i, r), 2);
+                second += square;
+                fourth += square * square;
+            }
+            double peakedness = fourth > 0 ? fourth / (second * second) : 1;
+            product *= peakedness;
+            least = fmin(least, peakedness);
+        }
+        variance += odds * product / least;
+    }
+    return variance < ML_SAMPLING_VARIANCE;
 }
 
 static bool has_row_blocks(const ml_gramian *H)

@@ -28,8 +28,9 @@ struct ml_gramian {
 /* The operator at `model`. It goes on pointing to its arguments. */
 ml_gramian *ml_gramian_new(ml_work *work, const ml_data *A, const ml_kruskal *model);
 
-/* Whether so many cells are observed that the approximation is within about a tenth. */
-bool ml_may_approximate(const ml_data *A, size_t rank);
+/* Whether the missing cells are scattered, and the terms spread over so many of the others that the
+ * approximation holds. */
+bool ml_is_well_sampled(const ml_data *A, const ml_kruskal *model);
 
 /* The operator, not yet computed. */
 ml_gramian *ml_gramian_room(ml_work *work, const ml_data *A, const ml_kruskal *model);

@@ -44,9 +44,8 @@ static const double ML_TRUSTED_WEIGHT = 1.0 / 30;
 static const double ML_EVEN_SHARE = 0.8;
 static const double ML_WELL_OBSERVED = 1000;
 
-/* A row's block of J' J is a sum over its observed cells, and errs by the root of terms over cells.
- */
-static const double ML_OBSERVED_PER_TERM = 100;
+/* The blocks of J' J may then err by about a fifth, which costs an iteration or two. */
+static const double ML_SAMPLING_VARIANCE = 0.04;
 
 /* A step in a mask of bands costs as much as so many cells in a matrix product. */
 enum { ML_CELLS_PER_STEP = 4 };

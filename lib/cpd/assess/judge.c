@@ -14,7 +14,7 @@ static void explain_degeneracy(ml_work *work, const ml_evidence *e)
         ml_warn(
             work,
             "term %zu diverges in the missing cells, so there is no best fit of rank %zu; try a "
-            "lower rank, or nonnegative factors{ (--nonneg)|} if they cannot be negative",
+            "lower rank, or a small {--ridge|ridge}",
             1 + gsl_blas_idamax(&(gsl_vector){e->unit->rank, 1, (double *)e->weights, NULL, 0}),
             e->unit->rank);
     else
@@ -32,8 +32,8 @@ static void warn_of_stop(ml_work *work, ml_cp_outcome outcome)
 {
     if (outcome.stop == ML_MAX_ITERATIONS)
         ml_warn(work,
-                "no convergence in %zu iterations; raise {--max-iter|max_iterations}, or try "
-                "{--method|the method} auto",
+                "no convergence in %zu iterations; raise {--max-iter|max_iterations}, or "
+                "lower the rank",
                 outcome.iterations);
     if (outcome.stop == ML_STALLED)
         ml_warn(work, "no step lowers the error any further, though this is not a minimum; try "

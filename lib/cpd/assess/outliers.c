@@ -8,17 +8,19 @@
 #include "cpd/assess/noise.h"
 #include "cpd/tuning.h"
 
-ml_kruskal *ml_without_spikes(ml_work *work, const ml_kruskal *model)
+ml_kruskal *ml_without_spikes(ml_work *work, const ml_kruskal *model, bool fibres_too)
 {
     ml_kruskal *copy = ml_kruskal_copy(work, model);
     for (size_t r = 0; copy && r < model->rank; r++) {
-        double largest = 1;
+        double in_cell = 1, flattest = 1;
         for (size_t n = 0; n < model->order; n++) {
             gsl_vector u = ml_column(&model->U[n], r);
-            largest *= fabs(gsl_vector_get(&u, gsl_blas_idamax(&u)));
+            double share = pow(gsl_vector_get(&u, gsl_blas_idamax(&u)), 2) / ml_dot(&u, &u);
+            in_cell *= share;
+            flattest = fmin(flattest, share);
         }
         gsl_vector all = ml_column(&copy->stacked, r);
-        if (largest > sqrt(ML_SPIKE_SHARE) * ml_kruskal_weight(model, r))
+        if (in_cell > ML_SPIKE_SHARE * (fibres_too ? flattest : 1))
             gsl_vector_set_zero(&all);
     }
     return copy;
@@ -73,7 +75,7 @@ ml_outliers ml_deciding_cells(ml_work *work, const ml_data *A, const ml_kruskal 
     ml_outliers found = {0};
     size_t few =
         ml_min(ML_MOST_FEW_CELLS, (size_t)(ML_FEW_CELLS * (double)(A->cells - A->missing)));
-    const ml_kruskal *smooth = few ? ml_without_spikes(work, model) : NULL;
+    const ml_kruskal *smooth = few ? ml_without_spikes(work, model, false) : NULL;
     double freedom = smooth ? ml_degrees_of_freedom(A, model->rank) - (double)few : 0;
     if (freedom < ML_LEAST_FREEDOM)
         return found;
@@ -107,6 +109,18 @@ ml_outliers ml_gross_errors(ml_work *work, const ml_data *A, const ml_kruskal *m
     while (found.count < suspects && fabs(found.cells[found.count].weighted) > limit)
         found.count++;
     *limited = (double)found.count > ML_CREDIBLE_SHARE * observed;
+    return found;
+}
+
+ml_outliers ml_wild_cells(ml_work *work, const ml_data *A, bool *sparse)
+{
+    size_t suspects = (size_t)(ML_SUSPECT_SHARE * (double)(A->cells - A->missing));
+    ml_kruskal *zero = ml_kruskal_new(work, A->order, A->shape, 1);
+    ml_outliers found = {.cells = zero ? ml_worst_cells(work, A, zero, suspects + 1) : NULL};
+    *sparse = found.cells && found.cells[suspects].weighted == 0;
+    for (size_t k = 0; found.cells && !*sparse && k < suspects; k++)
+        if (fabs(found.cells[k].weighted) > ML_WILD_GAP * fabs(found.cells[k + 1].weighted))
+            found.count = k + 1;
     return found;
 }
 

@@ -7,6 +7,7 @@
 #include "cpd/assess/noise.h"
 #include "cpd/terms.h"
 #include "cpd/tuning.h"
+#include "tensor/gramian.h"
 
 bool ml_doubt_significance(ml_work *work, const ml_evidence *e)
 {
@@ -43,7 +44,7 @@ static double chance_scatter(const ml_data *A, const ml_kruskal *unit, size_t r,
 bool ml_doubt_extrapolation(ml_work *work, const ml_evidence *e)
 {
     const ml_data *A = &e->problem->A;
-    if (!A->missing || A->scattered)
+    if (!A->missing || ml_is_well_sampled(A, e->unit))
         return false;
     ml_data plain =
         A->weighted ? ml_derive(work, A, &(ml_derivation){.kind = ML_WITHOUT_WEIGHTS}) : *A;

@@ -86,9 +86,12 @@ ML_PRINTF(2) static ml_rank_choice chosen(size_t rank, const char *reason, ...)
 
 ml_rank_choice ml_choose_exact(const ml_rank_trials *t, size_t rank)
 {
-    ml_rank_choice choice = chosen(
-        rank, "rank %zu is the lowest that fits to the precision of the data (rel_error %.3g)",
-        rank, ml_trial_error(t, rank));
+    ml_rank_choice choice =
+        chosen(rank, "rank %zu is the lowest that fits to %s (rel_error %.3g)", rank,
+               ml_trial_error(t, rank) > t->problem.A.precision
+                   ? "single precision, which is taken for rounding"
+                   : "the precision of the data",
+               ml_trial_error(t, rank));
     choice.plain = true;
     return choice;
 }

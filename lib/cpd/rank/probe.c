@@ -43,7 +43,9 @@ static double settle(ml_work *work, prober *p, double restraint, double wanted, 
 static size_t highest_rank(const ml_data *A)
 {
     double cells = ml_degrees_of_freedom(A, 0), for_each_term = cells - ml_degrees_of_freedom(A, 1);
-    return (size_t)fmin(ML_MAX_RANK, ML_PROBED_SHARE * cells / for_each_term);
+    return (size_t)fmin(ML_MAX_RANK,
+                        fmax(0, fmin(ML_PROBED_SHARE * cells, cells - ML_PROBED_FREEDOM)) /
+                            for_each_term);
 }
 
 /* A model whose noise variance is far below `variance`, which is that at the rank `from`. */
@@ -54,12 +56,14 @@ static ml_kruskal *find_collapse(ml_work *work, prober *p, size_t from, double *
     size_t rank = from, highest = highest_rank(A);
     while (ml_has_pencil(A, rank + 1))
         rank++;
-    while (rank < highest && !ml_failed(work)) {
+    /* The highest rank may have no term to spare, and then a start often misses. */
+    for (size_t last_tries = rank < highest ? ML_LAST_PROBES : 0; last_tries && !ml_failed(work);
+         last_tries -= rank == highest) {
         rank = ml_min(highest, rank + (rank + 1) / 2);
         if (p->effort + ML_PROBE_SWEEPS * ml_pass_effort(A, rank) > p->budget)
             break;
         ml_kruskal *model = ml_kruskal_new(work, A->order, A->shape, rank);
-        ml_random_start(work, problem, NULL, rank, model);
+        ml_random_start(work, problem, NULL, rank + last_tries * ML_MAX_RANK, model);
         double wanted = *variance / ML_COLLAPSE,
                found = settle(work, p, ML_MILD_RESTRAINT, wanted, model);
         *variance = fmin(*variance, found);

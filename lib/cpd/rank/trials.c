@@ -96,7 +96,7 @@ static ml_rank_choice follow_gap(ml_work *work, ml_rank_trials *t, size_t *hint)
 
 static bool has_spikes(ml_work *work, const ml_kruskal *model)
 {
-    const ml_kruskal *smooth = ml_without_spikes(work, model);
+    const ml_kruskal *smooth = ml_without_spikes(work, model, false);
     return smooth && !gsl_vector_equal(&smooth->all, &model->all);
 }
 

@@ -66,7 +66,8 @@ bool ml_has_diverged(ml_work *work, const ml_cp_problem *problem, const ml_krusk
         return false;
     ml_mark mark = ml_work_mark(work);
     double x = ml_excess(A, model), error = sqrt(f) / A->norm;
-    if (error > A->precision * x) /* the spare terms of an exact fit may do as they like */
+    /* The spare terms of an exact fit may cancel as they like, while they are small. */
+    if (error > A->precision * x || x > ML_NOTABLE_INFLATION)
         x = inflation_of(work, A, model, ml_term_products_in(work, A, model));
     ml_release(work, mark);
     double noise = error / sqrt((double)(A->cells - A->missing));
@@ -79,6 +80,15 @@ bool ml_is_growing(const ml_divergence *watch)
     return watch->growths >= ML_GROWTHS && watch->inflation > ML_NOTABLE_INFLATION;
 }
 
+/* On arriving at a bounded fit the error either drops far below that law, or has left it for the
+ * level of the noise. */
+bool ml_stalled_diverging(const ml_divergence *watch, double error)
+{
+    return ml_is_growing(watch) && watch->inflation > ML_GREAT_INFLATION &&
+           watch->rest > watch->error / 2 && watch->rest < 2 * watch->error &&
+           error > watch->error / pow(ML_GROWTH, 3);
+}
+
 bool ml_diverges(ml_divergence *watch, const ml_cp_problem *problem, double inflation, double f,
                  bool roughly)
 {
@@ -86,9 +96,9 @@ bool ml_diverges(ml_divergence *watch, const ml_cp_problem *problem, double infl
         return false;
     double error = sqrt(f) / problem->A.norm;
     if (watch->inflation == 0)
-        *watch = (ml_divergence){inflation, error, watch->growths};
+        *watch = (ml_divergence){inflation, error, .growths = watch->growths};
     if (inflation * ML_GROWTH < watch->inflation)
-        *watch = (ml_divergence){inflation, error, 0};
+        *watch = (ml_divergence){inflation, error, .growths = 0};
     if (inflation < ML_GROWTH * watch->inflation)
         return false;
 
@@ -96,7 +106,7 @@ bool ml_diverges(ml_divergence *watch, const ml_cp_problem *problem, double infl
      * growth tells what all the rest would gain. If that is most of the error, they may as well be
      * on their way to an exact fit with large terms. */
     double rest = (watch->error - error) / (pow(inflation / watch->inflation, 2) - 1);
-    *watch = (ml_divergence){inflation, error, watch->growths + 1};
+    *watch = (ml_divergence){inflation, error, watch->growths + 1, .rest = rest};
     if (!ml_is_growing(watch))
         return false;
     if (roughly)

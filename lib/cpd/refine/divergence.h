@@ -23,6 +23,7 @@ bool ml_has_diverged(ml_work *work, const ml_cp_problem *problem, const ml_krusk
 typedef struct {
     double inflation, error; /* when the present growth began */
     size_t growths;          /* in a row */
+    double rest;             /* what further growth would gain, judging by the last */
 } ml_divergence;
 
 /* Call once an iteration, with the model's inflation and objective. True when the terms have grown
@@ -33,5 +34,9 @@ bool ml_diverges(ml_divergence *watch, const ml_cp_problem *problem, double infl
 
 /* Whether the terms are large, and have been growing steadily. */
 bool ml_is_growing(const ml_divergence *watch);
+
+/* For an iteration that can go no further: whether its error was still falling as 1 / inflation^2,
+ * toward an exact fit that is only a limit. */
+bool ml_stalled_diverging(const ml_divergence *watch, double error);
 
 #endif

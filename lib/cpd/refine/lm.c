@@ -21,6 +21,7 @@ typedef struct {
 static double evaluate(ml_work *work, state *s)
 {
     ml_balance(&s->problem->constraints, s->model);
+    s->H->approximate = ml_is_well_sampled(&s->problem->A, s->model);
     ml_gramian_update(s->H);
     s->outcome.effort += ml_pass_effort(&s->problem->A, s->model->rank) + ml_blocks_effort(s->H);
     return ml_objective(work, s->problem, s->model, ml_free_modes(&s->problem->constraints),
@@ -126,7 +127,9 @@ static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
         outcome->rough = false;
         outcome->prospect = 0;
         if (fabs(predicted) <= tolerance_now(s, control, &watch) * outcome->f + noise_in_f(s))
-            return ML_CONVERGED;
+            return ml_stalled_diverging(&watch, sqrt(outcome->f) / s->problem->A.norm)
+                       ? ML_DEGENERATE
+                       : ML_CONVERGED;
         outcome->rough = control->one_of_many && outcome->iterations >= ML_QUICK_ITERATIONS;
         if (outcome->rough && fabs(predicted) <= ML_ROUGH_TOLERANCE * outcome->f)
             return ML_CONVERGED;
@@ -166,8 +169,6 @@ ml_cp_outcome ml_cp_lm(ml_work *work, const ml_cp_problem *problem, const ml_cp_
                .H = ml_gramian_room(work, &problem->A, model),
                .secants = ml_secants_new(work, model),
                .growth = 2};
-    if (s.H)
-        s.H->approximate = ml_may_approximate(&problem->A, model->rank);
     s.solver = ml_step_solver_new(work, problem, s.H);
     s.solver.briefly = control->brief_steps;
     if (ml_failed(work))

@@ -84,18 +84,27 @@ static ml_start_kind next_kind(const search *s, ml_tally tally)
     return unbounded[turn % (sizeof unbounded / sizeof *unbounded)];
 }
 
+static bool is_divided(const search *s)
+{
+    ml_tally tally = tally_of(s);
+    return tally.starts >= ML_STARTS_BEFORE_EXCHANGES && 2 * tally.hits < tally.starts;
+}
+
+/* Among many minima that are nearly as good, a small distortion decides which of them exist. */
 static bool needs_fine_starts(const search *s)
 {
-    return s->state.coarse && !(ML_SAFE_LOSS * s->hidden_gain < s->least_loss) && !s->fits_noise &&
+    double safe = is_divided(s) ? ML_SAFE_LOSS_IF_DIVIDED : ML_SAFE_LOSS;
+    return s->state.coarse && !(safe * s->hidden_gain < s->least_loss) && !s->fits_noise &&
            !setting_of(s)->hasty;
 }
 
 /* A whole batch runs on one level, so that its runs take about as long as each other. */
 static const ml_level *next_level(const search *s)
 {
-    bool due =
-        s->voters >= ML_STARTS_BEFORE_EXCHANGES &&
-        (s->fine_starts < ML_LEAST_FINE_STARTS || s->fine_effort < ML_FINE_SHARE * s->effort);
+    bool cheap_and_divided = s->effort < ML_CHEAP_SEARCH && is_divided(s);
+    bool due = s->voters >= ML_STARTS_BEFORE_EXCHANGES &&
+               (s->fine_starts < ML_LEAST_FINE_STARTS || cheap_and_divided ||
+                s->fine_effort < ML_FINE_SHARE * s->effort);
     return !s->state.coarse || (needs_fine_starts(s) && due) ? s->state.fine : s->state.coarse;
 }
 
@@ -148,6 +157,13 @@ static void consider(search *s, const ml_attempt *attempt)
         ml_copy_attempt(attempt, s->best);
 }
 
+static bool has_ample_freedom(const search *s)
+{
+    const ml_data *A = &setting_of(s)->whole.A;
+    return ml_degrees_of_freedom(A, s->best->model->rank) >
+           ML_AMPLE_FREEDOM * ml_degrees_of_freedom(A, 0);
+}
+
 /* What the best model says about how far the search need go. */
 static void appraise_best(ml_work *work, search *s)
 {
@@ -160,8 +176,7 @@ static void appraise_best(ml_work *work, search *s)
     s->refitted = s->voters >= ML_STARTS_BEFORE_REFIT;
     s->fits_noise = ml_needless_term(work, &setting->whole, best->model, best->outcome.f,
                                      s->refitted) < best->model->rank &&
-                    ml_degrees_of_freedom(A, best->model->rank) >
-                        ml_degrees_of_freedom(A, 0) * ML_AMPLE_FREEDOM;
+                    has_ample_freedom(s);
     s->isolated = best->outcome.stop == ML_CONVERGED &&
                   ml_isolation_of(work, &setting->whole, &setting->tucker, best->model,
                                   best->outcome.f) != ML_NOT_ISOLATED;
@@ -237,13 +252,32 @@ static bool is_exact(const search *s)
            sqrt(s->best->outcome.f) <= A->precision * A->norm;
 }
 
+/* Unobserved cells could hide another fit even from an isolated one. A few votes are then taken
+ * only if none dissents, and more would be costly. */
+static bool few_votes_suffice(const search *s)
+{
+    ml_tally tally = tally_of(s);
+    const ml_data *A = &setting_of(s)->whole.A;
+    return s->isolated && count_agreeing(s) >= ML_HITS_IF_ISOLATED &&
+           (ml_is_uniform(A) || (tally.hits == tally.starts && s->effort > ML_SMALL_BUDGET));
+}
+
 /* Whether the tally passes a test, with the fine level heard where it must be. */
 static bool passes(const search *s, bool (*test)(ml_tally))
 {
     ml_tally tally = tally_of(s);
-    if (is_exact(s) || (s->isolated && count_agreeing(s) >= ML_HITS_IF_ISOLATED))
+    if (is_exact(s) || few_votes_suffice(s))
         return true;
     return test(tally) && !(needs_fine_starts(s) && s->fine_starts < ML_LEAST_FINE_STARTS);
+}
+
+/* With few cells for each parameter, minima abound and the lowest often has a small basin. Starts
+ * are cheap there, so once they disagree all are made. */
+static bool may_hide_rare_minima(const search *s)
+{
+    ml_tally tally = tally_of(s);
+    return !has_ample_freedom(s) && tally.hits < tally.starts && !is_exact(s) &&
+           !few_votes_suffice(s) && s->effort < ML_CHEAP_SEARCH;
 }
 
 static bool is_over(const search *s)
@@ -254,7 +288,7 @@ static bool is_over(const search *s)
     if (setting->hasty &&
         (count_agreeing(s) >= ML_HITS_IF_ISOLATED || s->voters >= ML_HASTY_STARTS))
         return true;
-    return passes(s, ml_searched_enough) || s->effort > s->budget ||
+    return (passes(s, ml_searched_enough) && !may_hide_rare_minima(s)) || s->effort > s->budget ||
            starts_made(s) >= ML_MOST_STARTS;
 }
 
@@ -299,7 +333,7 @@ static search *new_search(ml_work *work, const ml_cp_setting *setting, ml_cp_fit
     s->state.fine = ml_fine_level(work, &setting->whole);
     if (!ml_given_modes(o) && o->compress != ML_COMPRESS_NONE)
         s->state.coarse = ml_coarse_level(work, &setting->whole, o->rank, &setting->tucker);
-    if (ml_failed(work))
+    if (ml_failed(work) || !s->state.fine)
         return NULL;
 
     consider(s, &fit->best);

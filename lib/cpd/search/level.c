@@ -25,7 +25,9 @@ static ml_level *new_level(ml_work *work, const ml_cp_problem *problem)
 static void add_sketch(ml_work *work, ml_level *level, size_t size)
 {
     const ml_cp_problem *problem = &level->problem;
-    if (!ml_modes_with(&problem->constraints, ML_TIES_MODES) && !problem->A.scattered &&
+    /* With scattered gaps a step costs less than a sweep, unless few cells are left to visit. */
+    bool steps_are_cheaper = problem->A.scattered && 2 * problem->A.missing < problem->A.cells;
+    if (!ml_modes_with(&problem->constraints, ML_TIES_MODES) && !steps_are_cheaper &&
         ml_sketch_cells(&problem->A, size) <= ML_MOST_SKETCH_CELLS)
         level->sketch = ml_sketch_of(work, &problem->A, size);
 }
@@ -113,7 +115,7 @@ ml_level *ml_coarse_level(ml_work *work, const ml_cp_problem *problem, size_t ra
         ml_constraints_with(&problem->constraints, ML_BOUNDS | ML_PENALIZES);
     size_t sizes[ML_MAX_ORDER] = {0},
            size = rank + ml_affordable_spare(A->order, rank, rank + ML_FIRST_SPARE);
-    bool patterned = __builtin_popcount(ml_all_modes(A->order) & ~A->uniform) <= 2, shrinks = false;
+    bool patterned = ml_is_patterned(A), shrinks = false;
     for (size_t n = 0; n < A->order; n++)
         sizes[n] = patterned && rotatable_modes(&level->problem) & ml_mode(n)
                        ? ml_min(size, A->shape[n])

@@ -45,7 +45,7 @@ static void refit(ml_work *work, const ml_cp_problem *problem, const ml_cpd_opti
                           problem->constraints};
     ml_cp_fit fit =
         ml_cp_fit_rank(work, &rest, options, model->rank, (ml_fit_hint){start, .hasty = true});
-    const ml_kruskal *smooth = ml_without_spikes(work, fit.best.model);
+    const ml_kruskal *smooth = ml_without_spikes(work, fit.best.model, true);
     if (!smooth)
         return;
     gsl_blas_dcopy(&fit.best.model->all, &model->all);
@@ -63,9 +63,11 @@ ml_cleaning ml_find_gross_errors(ml_work *work, const ml_cp_problem *problem,
 {
     const ml_data *A = &problem->A;
     ml_kruskal *model = ml_kruskal_new(work, A->order, A->shape, rank);
-    size_t room = (size_t)(ML_SUSPECT_SHARE * (double)A->cells) + 1;
-    ml_cleaning state = {.outliers.cells = ml_alloc(work, room, sizeof(ml_cell_residual)),
-                         .model = model};
+    bool sparse = false;
+    ml_cleaning state = {.outliers = ml_wild_cells(work, A, &sparse), .model = model};
+    if (sparse)
+        return (ml_cleaning){.doubtful = A->norm > 0};
+    spare_slices(work, A, rank, &state.outliers);
     ml_cpd_options rough = ml_problem_options(options);
     rough.tolerance = ML_ROUGH_TOLERANCE;
     for (size_t round = 0; round < ML_MOST_CLEANING_ROUNDS && !ml_failed(work); round++) {

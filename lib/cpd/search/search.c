@@ -160,9 +160,10 @@ static void look_further(ml_work *work, const ml_cp_setting *setting, ml_cp_fit 
 ml_cp_fit ml_cp_search(ml_work *work, const ml_cp_setting *setting)
 {
     const ml_cpd_options *o = setting->options;
-    ml_cp_fit fit = {.starts = 1, .agreeing = 1};
+    ml_cp_fit fit = {.starter = ml_starter_for(o, &setting->whole.A), .starts = 1, .agreeing = 1};
     /* If it cannot end the search, the first start is taken up again where runs are cheaper. */
-    bool may_pause = explores(o) && ml_has_algebraic_start(setting) && ml_core_pays(setting);
+    bool may_pause = explores(o) && ml_has_algebraic_start(setting) && ml_core_pays(setting) &&
+                     ml_is_patterned(&setting->whole.A);
     double to_beat = may_pause
                          ? ml_most_isolated_misfit(&setting->whole.A, &setting->tucker, o->rank)
                          : setting->to_beat;

@@ -2,11 +2,13 @@
 #ifndef ML_CPD_SEARCH_H
 #define ML_CPD_SEARCH_H
 
+#include "cpd/methods.h"
 #include "cpd/search/attempt.h"
 
 typedef struct {
     ml_attempt best;
-    ml_algebraic_record first; /* of the first start, if that was algebraic */
+    ml_algebraic_record first;   /* of the first start, if that was algebraic */
+    const ml_cp_method *starter; /* of the algebraic starts; NULL if there are none */
     size_t starts, agreeing;
     bool confirmed; /* a better minimum was ruled out, or enough independent starts reached this one
                      */

@@ -43,7 +43,7 @@ typedef struct {
     /* ml_fold_text, to warn of keys that differ only in what it takes away; or NULL. */
     char *(*fold_text)(const char *text);
     void (*read_workbook)(ml_source *source); /* ml_read_workbook, or NULL to refuse .xlsx files */
-    const char *sheet;                        /* the one to read; NULL for all that hold numbers */
+    const char *sheet;         /* names or patterns, joined by /; NULL for all that hold numbers */
     const double *excitations; /* for a file of scans that lacks them: all, or the first and last */
     size_t excitation_count;
     /* If it is set, a file of several samples (sheets, or landscapes) hands each to this function,

@@ -67,7 +67,7 @@ void ml_survey_weights(ml_work *work, ml_data *A, ml_uneven *storage, bool binar
         A->uniform |= repeats_along(A, n) ? ml_mode(n) : 0;
 
     size_t fewer = ml_min(A->missing, A->cells - A->missing);
-    bool patterned = __builtin_popcount(ml_all_modes(A->order) & ~A->uniform) <= 2;
+    bool patterned = ml_is_patterned(A);
     A->scattered = binary && !patterned && is_evenly_observed(A);
     if (patterned)
         ml_use_patterned_gramian(work, A, storage);
