@@ -35,6 +35,7 @@ struct ml_reader {
     ml_bundle *bundle;
     ml_buffer entries;
     bool guessed_code_page;
+    bool used_excitations; /* of the options */
 };
 
 static inline bool ml_reading(const ml_reader *reader)

@@ -48,6 +48,10 @@ static void read_rows(ml_scanner *scanner, const ml_preview *preview)
         while (scanner->line < instrument.line && ml_peek(scanner->source, 1))
             ml_skip_line(scanner);
         instrument.read(scanner);
+        if (scanner->reader->options->excitation_count && !scanner->reader->used_excitations)
+            ml_remark(scanner->reader, 0,
+                      "it names its own excitations, so {--excitation|the option excitations} is "
+                      "not used");
         return;
     }
     if (scanner->reader->options->excitation_count)

@@ -182,6 +182,11 @@ static ml_instrument find_aqualog(const opening *o)
                                                           !is_wavelength(data->leading));
     if (plain || !is_landscape(header, (ml_row_range){data, end}))
         return (ml_instrument){0};
+    line note = {header[1].text, strcspn(header[1].text, "\r\n"), header[1].line};
+    if (data > header + 1 && !has(&note, "nm") && !has(&note, "avelength"))
+        ml_remark(o->reader, note.number,
+                  "this row has no numbers, and is left out as a note under the wavelengths; if it "
+                  "is a sample, move it below another");
     return (ml_instrument){ml_read_aqualog, header->line, o->preview->separator};
 }
 

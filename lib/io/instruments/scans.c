@@ -61,6 +61,7 @@ const char *ml_stated_excitation(ml_scanner *s, size_t scan, size_t scans)
     ml_reader *reader = s->reader;
     const double *stated = reader->options->excitations;
     size_t count = reader->options->excitation_count;
+    reader->used_excitations = true;
     if (count == scans)
         return number_label(s, stated[scan]);
     if (count == 2 && scans > 2) {
