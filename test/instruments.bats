@@ -136,7 +136,7 @@ END
     printf 'sample,250,260\ns1,,\n302,1,2\n303,3,4\n' >s.csv
     tensor-cat s.csv 2>warnings
     warned 'left out as a note'
-    printf 'sample,250,260\n302,1,2\ns1,,\n303,3,4\n' | tensor-cat | grep -q s1
+    printf 'sample,250,260\n302,1,2\ns1,,\n303,3,4\n' | tensor-cat --header yes --row-labels yes | grep s1
     printf 'Wavelength,260,255\nnm,uA,uA\n300.5,1,2\n302.5,4,5\n' | tensor-cat --excitation 1,2 2>warnings
     warned 'names its own excitations'
 }

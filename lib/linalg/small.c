@@ -24,6 +24,8 @@ ML_INLINE void eliminate(double *A, size_t n, size_t k)
 
 ML_INLINE void invert(size_t n, double *A, const double *keep)
 {
+    if (n == 0)
+        return;
     double diagonal[n];
     for (size_t k = 0; k < n; k++)
         diagonal[k] = A[k * n + k];

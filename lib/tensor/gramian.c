@@ -1,7 +1,5 @@
 #include "tensor/gramian.h"
 
-#include <math.h>
-
 #include <float.h>
 #include <math.h>
 #include <string.h>

@@ -64,12 +64,11 @@ ml_kruskal *ml_kruskal_from(ml_work *work, const ml_cp_model *model, double scal
     if (model->weights && model->weights->size != model->rank)
         ml_fail(work, ML_ERROR_INPUT, "there are %zu weights for %zu terms", model->weights->size,
                 model->rank);
-    for (size_t n = 0; n < model->order && !ml_failed(work); n++)
+    for (size_t n = 0; n < model->order && !ml_failed(work); n++) {
+        shape[n] = model->U[n] ? model->U[n]->size1 : 0;
         if (!model->U[n])
             ml_fail(work, ML_ERROR_INPUT, "the CP model lacks U%zu", n + 1);
-    for (size_t n = 0; n < model->order && !ml_failed(work); n++) {
-        shape[n] = model->U[n]->size1;
-        if (model->U[n]->size2 != model->rank)
+        else if (model->U[n]->size2 != model->rank)
             ml_fail(work, ML_ERROR_INPUT, "U%zu has %zu columns, but the model has %zu terms",
                     n + 1, model->U[n]->size2, model->rank);
     }

@@ -26,13 +26,16 @@ ml_sketch ml_sketch_of(ml_work *work, const ml_data *A, size_t size)
     const double *cells = ml_data_array(work, &sketch.tucker.core);
 
     /* The squarest matrix has the shortest Khatri-Rao products. */
-    size_t count = ml_sketch_cells(A, size), least = SIZE_MAX;
-    for (size_t n = 1, rows = sizes[0]; n < A->order; rows *= sizes[n++])
-        if (rows + count / rows < least) {
-            least = rows + count / rows;
-            sketch.split = n;
-            sketch.cells = ml_as_matrix(cells, rows, count / rows);
+    for (size_t split = 1, least = SIZE_MAX; split < A->order; split++) {
+        size_t sides[2] = {1, 1};
+        for (size_t n = 0; n < A->order; n++)
+            sides[n >= split] *= sizes[n];
+        if (sides[0] + sides[1] < least) {
+            least = sides[0] + sides[1];
+            sketch.split = split;
+            sketch.cells = ml_as_matrix(cells, sides[0], sides[1]);
         }
+    }
     return sketch;
 }
 

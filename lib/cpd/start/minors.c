@@ -90,8 +90,10 @@ static gsl_matrix *minors_gram(ml_work *work, const gsl_matrix *basis, size_t I)
  * spoilt. *gap is the ratio of the last two eigenvalues. */
 static gsl_matrix *near_kernel(ml_work *work, gsl_matrix *G, size_t R, gsl_rng *random, double *gap)
 {
-    size_t count = G ? ml_min(G->size1, 2 * R) : 0;
-    gsl_matrix *X = ml_matrix(work, G ? G->size1 : 0, count), *Y = ml_matrix_copy(work, X);
+    if (!G)
+        return NULL;
+    size_t count = ml_min(G->size1, 2 * R);
+    gsl_matrix *X = ml_matrix(work, G->size1, count), *Y = ml_matrix_copy(work, X);
     gsl_vector *growth = ml_vector(work, count);
     if (ml_failed(work))
         return NULL;

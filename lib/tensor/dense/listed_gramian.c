@@ -18,11 +18,13 @@ typedef struct {
 /* Walks every fibre. It counts the fibres to list, and records them once there is room. */
 static void list_cells(const ml_data *A, cell_list *list)
 {
-    size_t length = A->shape[list->mode], stride = 1;
-    for (size_t n = list->mode + 1; n < A->order; n++)
-        stride *= A->shape[n];
+    size_t length = A->shape[list->mode], stride = 1, fibres = 1;
+    for (size_t n = 0; n < A->order; n++) {
+        stride *= n > list->mode ? A->shape[n] : 1;
+        fibres *= n == list->mode ? 1 : A->shape[n];
+    }
     list->fibres = list->cells = 0;
-    for (size_t f = 0; f < A->cells / length; f++) {
+    for (size_t f = 0; f < fibres; f++) {
         size_t offset = f / stride * stride * length + f % stride, before = list->cells;
         for (size_t i = 0; i < length; i++)
             if ((isnan(ml_dense_of(A)->cells[offset + i * stride]) != 0) == list->lists_missing)

@@ -104,7 +104,7 @@ static double visit(const job *j, size_t k, double *room, sums *s)
 
     ml_khatri_rao_rows(model, 0, j->t.split, tile.row, &tile.C);
     double total = j->sweep->fill(j->sweep, &tile);
-    if (j->sweep->slice_sums)
+    if (j->sweep->slice_sums && s->factors.order > 0)
         sum_slices(j, &tile, &s->factors);
     if (j->by_columns) {
         gsl_matrix CtE = ml_block(&s->CtE, 0, tile.column, R, width);
