@@ -16,10 +16,12 @@ make_spoilt() {
 np.save('clean', A); A[0, 1, 2] += 40; A[7, 7, 3] -= 50; A[14, 2, 9] += 60; np.save('spoilt', A)"
 }
 
+# bats test_tags=unsanitized
 @test "hard families: a quick sweep has no silent miss" {
     "$PYTHON" -B "$ROOT/scripts/reliability/run.py" . --quick cp
 }
 
+# bats test_tags=unsanitized
 @test "public tensors: a quick sweep has no silent miss" {
     need_data
     MULTILIN_DATA=$DATA "$PYTHON" -B "$ROOT/scripts/reliability/run.py" . --quick real

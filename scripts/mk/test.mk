@@ -34,8 +34,8 @@ test-peers:
 	@$(MAKE) -j$(JOBS) all
 	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test/peers
 
-# Tests tagged "unsanitized" cap the address space or build their own programs. A finding exits
-# with 99, which no test can mistake for one of the programs' own exit codes.
+# Tests tagged "unsanitized" cap the address space, build their own programs or are long sweeps. A
+# finding exits with 99, which no test can mistake for one of the programs' own exit codes.
 sanitize:
 	@scripts/deps build test
 	@ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99 \
