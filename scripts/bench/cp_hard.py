@@ -32,7 +32,7 @@ def fluorescence() -> Iterator[Row]:
         times = []
         for seed in range(5):
             start = time.perf_counter()
-            peers.shared_mask_hals(tensor, rank, seed, peers.Race(0, 60))
+            peers.shared_mask_hals(tensor, rank, seed)
             times.append(time.perf_counter() - start)
         peer = statistics.median(times)
         ours = over_seeds(f"cpd-sgsd -q -r {rank} --nonneg {file}")

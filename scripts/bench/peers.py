@@ -57,8 +57,11 @@ def tuned_als(tensor: Array, rank: int, seed: int, race: Race) -> None:
             return
 
 
-def shared_mask_hals(tensor: Array, rank: int, seed: int, race: Race) -> None:
-    """Nonnegative coordinate descent, for a mask that is the same in every slice of mode 1."""
+def shared_mask_hals(tensor: Array, rank: int, seed: int) -> float:
+    """Nonnegative coordinate descent, for a mask that is the same in every slice of mode 1.
+
+    Returns its error once a sweep gains less than 1e-7, which is TensorLy's default.
+    """
     random = np.random.default_rng(seed)
     a, b, c = (random.random((size, rank)) for size in tensor.shape)
     mask = np.isfinite(tensor[0]).astype(float)
@@ -70,10 +73,11 @@ def shared_mask_hals(tensor: Array, rank: int, seed: int, race: Race) -> None:
         return np.array(cells @ pairs).reshape(-1, rank, rank)
 
     def descend(factor: Array, grams: Array, sides: Array) -> None:
-        for r in range(rank):
+        for r in 3 * list(range(rank)):
             slope = sides[:, r] - (grams[:, r] * factor).sum(1)
             factor[:, r] = np.maximum(1e-16, factor[:, r] + slope / (grams[:, r, r] + 1e-300))
 
+    error = math.inf
     while True:
         over_c = masked_grams(mask, c)
         gram = np.einsum("jrs,jr,js->rs", over_c, b, b)
@@ -84,8 +88,9 @@ def shared_mask_hals(tensor: Array, rank: int, seed: int, race: Race) -> None:
         sides = (b.T[:, None, :] @ partial)[:, 0, :].T
         descend(c, grams, sides)
         misfit = squares - 2 * np.vdot(sides, c) + np.einsum("krs,kr,ks->", grams, c, c)
-        if race.over(math.sqrt(abs(misfit) / squares)):
-            return
+        before, error = error, math.sqrt(abs(misfit) / squares)
+        if before - error < 1e-7:
+            return error
 
 
 def tensorly_als(tensor: Array, rank: int, seed: int, race: Race) -> None:

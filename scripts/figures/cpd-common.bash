@@ -12,7 +12,7 @@ fit() {
     local entries=$1 name value line
     shift
     cpd-sgsd --quiet --compress none --starts 1 --only "U1,$entries" "$@" problem.npz >result.csv || (($? == 1))
-    line=$(tensor-diff problem.npz result.csv --only U1_error -f plain)
+    line=$(tensor-diff -q problem.npz result.csv --only U1_error -f plain)
     while IFS=, read -r name value; do
         [[ ,$entries, != *,"$name",* ]] || line+=,$value
     done <result.csv
