@@ -318,6 +318,15 @@ static const double ML_COLLAPSE = 30;
 static const double ML_CLIFF = 4;
 static const double ML_SAME_NOISE = 1.5;
 
+/* ---- Split halves ---- */
+
+enum {
+    /* A half of one sample is a matrix, whose terms can be rotated at will. */
+    ML_SAMPLES_TO_SPLIT = 4,
+    /* Runs of three are dealt once each half gets two, from different parts of the list. */
+    ML_SAMPLES_FOR_TRIPLES = 12
+};
+
 /* ---- Gross errors ---- */
 
 /* A term with this share of its squared norm in one cell is that cell. */

@@ -115,6 +115,33 @@ typedef struct {
 ML_MUST_CHECK ml_status ml_cpd_rank(ml_context *context, const ml_tensor *A,
                                     const ml_cpd_rank_options *options, ml_cpd_rank_result *result);
 
+typedef struct {
+    ml_cpd_options problem;
+    size_t rank;     /* whose terms are reported one by one; at least 1 */
+    size_t max_rank; /* every rank is tried up to this or to `rank`, whichever is higher */
+} ml_cpd_split_options;
+
+ml_cpd_split_options ml_cpd_split_defaults(void);
+
+/* A congruence is the absolute cosine between matched columns of the two halves of a split. */
+typedef struct {
+    size_t mode; /* that was halved, from 0: the first, or the third of a symmetric model */
+    size_t splits;
+    const gsl_vector *lowest;     /* for each rank from 1: over its terms, other modes and splits */
+    const gsl_matrix *congruence; /* at `rank`, the lowest of each term (row) in each other mode */
+    /* At `rank`, for each other mode: halves x rows x terms, the two of a split side by side. The
+     * unit columns are ordered and signed like those of a fit to the whole tensor. A row in which a
+     * half has no observed cell is NaN. */
+    ml_tensor U[ML_MAX_ORDER];
+    ml_memory *memory;
+} ml_cpd_split_result;
+
+/* Fits halves of the samples independently, and compares their factors. It needs 4 samples, and
+ * copies the tensor. */
+ML_MUST_CHECK ml_status ml_cpd_split_half(ml_context *context, const ml_tensor *A,
+                                          const ml_cpd_split_options *options,
+                                          ml_cpd_split_result *result);
+
 /* For each index of each mode. */
 typedef struct {
     const gsl_vector
