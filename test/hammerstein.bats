@@ -224,13 +224,27 @@ assert_fits() {
     assert_near "$(value fit_percent run.csv)" "$(value fit_percent "$model")" 1e-9
 }
 
+@test "a model of version 2 runs with its integrator, bias, drift and output nonlinearity" {
+    # The filter of the model by hand gives 0, 0, 3, 6, and the bias adds 3 to each.
+    printf 'u\n0\n1\n1\n1\n' >step.csv
+    sed 's/^model_version,1/model_version,2/' "$ROOT/test/fixtures/hammerstein-v1-by-hand.csv" >v2.csv
+    printf '%s\n' 1 >one.csv
+    tensor-cat v2.csv integrator=one.csv bias=one.csv drift=one.csv >summed.csv
+    run -0 hammerstein-sim summed.csv step.csv -f plain
+    assert_output $'u,y_model\n0,13\n1,17\n1,24\n1,34'
+    # g(s) = 2 (P2(s / 4) - P2(0)) = 3 s^2 / 16 up to s = 4, and then its tangent.
+    tensor-cat v2.csv output_range=<(printf -- '-4\n4\n') output_coefficients=<(printf '0\n2\n') >bent.csv
+    run -0 hammerstein-sim bent.csv step.csv -f plain
+    assert_output $'u,y_model\n0,10\n1,10\n1,11.6875\n1,16'
+}
+
 @test "hammerstein-sim warns outside the range, and refuses what it cannot run" {
     model=$ROOT/test/fixtures/hammerstein-v1.csv
     printf 'valve\n50\n120\n' >wide.csv
     run -0 hammerstein-sim "$model" wide.csv
     assert_output --partial "outside the fitted range 0 to 100 at 1 sample"
     assert_refused 3 "not a Hammerstein model" hammerstein-sim wide.csv "$model"
-    assert_refused 3 "version 2" hammerstein-sim <(sed 's/^model_version,1/model_version,2/' "$model") wide.csv
+    assert_refused 3 "version 3" hammerstein-sim <(sed 's/^model_version,1/model_version,3/' "$model") wide.csv
     assert_refused 3 "knots do not match" hammerstein-sim <(sed 's/^basis,linear/basis,cubic/' "$model") wide.csv
     assert_refused 3 "sampled every 1" hammerstein-sim "$model" <(printf 'time,valve\n1,5\n2,6\n3,7\n')
 }

@@ -78,7 +78,7 @@ static const gsl_vector *simulate(const gen_settings *s, ml_hammerstein_branch *
                                   const gsl_matrix *u, size_t first)
 {
     ml_work *work = cli_work();
-    ml_hammerstein_model model = {1, branch, 0};
+    ml_hammerstein_model model = {.inputs = 1, .branches = branch};
     gsl_vector *y = ml_vector(work, u->size1);
     ml_check_model(work, &model);
     ml_run_model(work, &model, u, NULL, y);

@@ -175,6 +175,7 @@ void ml_nonlinearity(ml_work *work, const ml_hammerstein_branch *branch, const g
         gsl_matrix Phi = ml_block(room, 0, 0, room->size1, inputs.size);
         ml_basis_values(branch, &inputs, &Phi);
         gsl_blas_dgemv(CblasTrans, 1, &Phi, &branch->coefficients, 0, &values);
+        gsl_vector_add_constant(&values, branch->bias);
     }
     ml_release(work, mark);
 }

@@ -67,8 +67,11 @@ void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const 
                       double *s)
 {
     ml_nonlinearity(work, branch, u, s);
-    if (!ml_failed(work))
-        ml_filter(branch, s, s[0], s, u->size);
+    if (ml_failed(work))
+        return;
+    ml_filter(branch, s, s[0], s, u->size);
+    for (size_t k = 1; k < u->size && branch->integrator; k++)
+        s[k] += s[k - 1];
 }
 
 gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch)

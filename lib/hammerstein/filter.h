@@ -25,7 +25,8 @@ bool ml_is_stable(const gsl_vector *denominator);
 /* Overwrites s with s / F, given that the result was `before` at all earlier times. */
 void ml_divide(const gsl_vector *denominator, double before, double *s, size_t count);
 
-/* s = (B / F) w, delayed, given that w was `before` at all earlier times. s may be w. */
+/* s = (B / F) w, delayed, given that w was `before` at all earlier times. s may be w. This and
+ * the impulse response leave out any integrator. */
 void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
                size_t count);
 

@@ -318,7 +318,8 @@ ml_hammerstein_model ml_fit_fir(const ml_training *t)
 {
     ml_work *work = t->work;
     size_t inputs = t->u.size2, rounds = MOST_ROUNDS + (inputs > 1);
-    ml_hammerstein_model model = {inputs, ml_alloc(work, inputs, sizeof *model.branches), 0};
+    ml_hammerstein_model model = {.inputs = inputs,
+                                  .branches = ml_alloc(work, inputs, sizeof *model.branches)};
     double *room = ml_doubles(work, inputs == 1 ? 0 : t->u.size1);
     for (size_t p = 0; p < inputs && !ml_failed(work); p++)
         model.branches[p] = first_branch(t, p);

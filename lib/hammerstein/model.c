@@ -5,13 +5,15 @@
 
 gsl_vector ml_own(ml_work *work, const gsl_vector *v)
 {
-    const gsl_vector *copy = ml_vector_copy(work, v);
+    const gsl_vector *copy = v->size > 0 ? ml_vector_copy(work, v) : NULL;
     return copy ? *copy : (gsl_vector){0};
 }
 
 ml_hammerstein_model ml_copy_model(ml_work *work, const ml_hammerstein_model *model)
 {
     ml_hammerstein_model copy = *model;
+    copy.output.coefficients = ml_own(work, &model->output.coefficients);
+    copy.noise = ml_own(work, &model->noise);
     copy.branches = ml_alloc(work, model->inputs, sizeof *copy.branches);
     for (size_t p = 0; p < model->inputs && !ml_failed(work); p++) {
         ml_hammerstein_branch *branch = &copy.branches[p];

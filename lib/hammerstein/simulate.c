@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "hammerstein/output_map.h"
 #include "hammerstein/tuning.h"
 #include "linalg/lsq.h"
 
@@ -16,7 +17,7 @@ static const char *flaw_of(const ml_hammerstein_branch *branch)
     if ((unsigned)branch->basis > ML_CUBIC_SPLINE)
         return "its basis is unknown";
     if (!is_finite_array(&branch->coefficients) || !is_finite_array(&branch->numerator) ||
-        !is_finite_array(&branch->denominator) || isinf(branch->anchor))
+        !is_finite_array(&branch->denominator) || isinf(branch->anchor) || !isfinite(branch->bias))
         return "its coefficients, numerator and denominator must be finite numbers";
     if (branch->coefficients.size > ML_MOST_COEFFICIENTS || ml_poles(branch) > ML_MOST_POLES ||
         branch->delay > INT32_MAX)
@@ -38,10 +39,34 @@ static const char *flaw_of(const ml_hammerstein_branch *branch)
     return NULL;
 }
 
+static void check_output_map(ml_work *work, const ml_hammerstein_output_map *g)
+{
+    if (!is_finite_array(&g->coefficients) || g->coefficients.size > ML_MOST_OUTPUT_DEGREE ||
+        !(g->low < g->high) || !isfinite(g->high - g->low))
+        ml_fail(work, ML_ERROR_INPUT,
+                "the model's output nonlinearity needs at most %d finite coefficients, and a range "
+                "from a lower number to a higher one",
+                ML_MOST_OUTPUT_DEGREE);
+}
+
+static void check_noise(ml_work *work, const gsl_vector *D)
+{
+    if (!is_finite_array(D) || D->size > ML_MOST_POLES + 1 || D->data[0] != 1 || !ml_is_stable(D))
+        ml_fail(work, ML_ERROR_INPUT,
+                "the denominator of the model's noise must start with 1, and have at most %d "
+                "poles, all inside the unit circle",
+                ML_MOST_POLES);
+}
+
 void ml_check_model(ml_work *work, const ml_hammerstein_model *model)
 {
-    if (!isfinite(model->offset))
-        ml_fail(work, ML_ERROR_INPUT, "the model's offset is not a finite number");
+    if (!isfinite(model->offset) || !isfinite(model->drift))
+        ml_fail(work, ML_ERROR_INPUT, "the model's %s is not a finite number",
+                isfinite(model->offset) ? "drift" : "offset");
+    if (ml_has_output_map(model))
+        check_output_map(work, &model->output);
+    if (model->noise.size > 0)
+        check_noise(work, &model->noise);
     for (size_t p = 0; p < model->inputs; p++) {
         const char *flaw = flaw_of(&model->branches[p]);
         if (flaw)
@@ -125,12 +150,15 @@ void ml_run_model(ml_work *work, const ml_hammerstein_model *model, const gsl_ma
     gsl_vector *s = ml_vector(work, u->size1);
     if (ml_failed(work))
         return;
-    gsl_vector_set_all(y_model, model->offset);
+    gsl_vector_set_zero(y_model);
     for (size_t p = 0; p < model->inputs; p++) {
         gsl_vector input = ml_column(u, p);
         ml_branch_output(work, &model->branches[p], &input, s->data);
         gsl_vector_add(y_model, s);
     }
+    for (size_t k = 0; k < y_model->size; k++)
+        y_model->data[k] = model->offset + model->drift * (double)k +
+                           ml_map_output(&model->output, y_model->data[k]);
     ml_release(work, mark);
     if (!isfinite(gsl_blas_dasum(y_model)))
         ml_fail(work, ML_ERROR_INPUT,

@@ -1,8 +1,11 @@
 /* Hammerstein models: each input u passes through a static nonlinearity f and then a filter,
  *
- *     y(k) = offset + sum over the inputs of (B(q) / F(q)) f(u(k - delay)),
+ *     s(k) = sum over the inputs of (B(q) / F(q)) f(u(k - delay)),
+ *     y(k) = offset + drift k + g(s(k)) + e(k) / D(q),
  *
- * where B(q) = b0 + b1/q + ..., F(q) = 1 + a1/q + ..., and 1/q delays by one sample. */
+ * where B(q) = b0 + b1/q + ..., F(q) = 1 + a1/q + ..., and 1/q delays by one sample. The samples
+ * of a record count from k = 0, and e is white noise. Fields that are left zero give the plain
+ * model: no drift, g(s) = s and D = 1. */
 #ifndef MULTILIN_HAMMERSTEIN_H
 #define MULTILIN_HAMMERSTEIN_H
 
@@ -26,7 +29,7 @@ typedef enum {
     ML_CUBIC_SPLINE
 } ml_basis;
 
-/* One input's path. f(u) is the sum of coefficients[i - 1] (phi_i(u) - phi_i(anchor)). */
+/* One input's path. f(u) is bias plus the sum of coefficients[i - 1] (phi_i(u) - phi_i(anchor)). */
 typedef struct {
     ml_basis basis;
     double low, high; /* the range of the input that was fitted */
@@ -36,12 +39,24 @@ typedef struct {
     size_t delay;
     gsl_vector numerator;   /* b0, b1, ... */
     gsl_vector denominator; /* 1, a1, ... */
+    bool integrator;        /* the output of B / F is summed: one more pole, at 1 */
+    double bias;            /* only an integrator can tell it from the offset; otherwise 0 */
 } ml_hammerstein_branch;
+
+/* g(s) is the sum of coefficients[i - 1] (P_i(s) - P_i(0)). P_i is the Legendre polynomial with
+ * [low, high] mapped to [-1, 1], and continues along its tangent outside that range. */
+typedef struct {
+    double low, high;
+    gsl_vector coefficients; /* empty for g(s) = s */
+} ml_hammerstein_output_map;
 
 typedef struct {
     size_t inputs;
     ml_hammerstein_branch *branches;
     double offset;
+    double drift; /* for each sample */
+    ml_hammerstein_output_map output;
+    gsl_vector noise; /* D: 1, d1, ...; empty for white noise */
 } ml_hammerstein_model;
 
 typedef struct {
@@ -91,7 +106,8 @@ typedef struct {
 } ml_hammerstein_simulate_result;
 
 /* Runs the model on inputs that are taken to have stood at their first values before the record.
- * y may be NULL. If it is not, the initial state of filters with poles is fitted to it. */
+ * An integrator starts from zero, and the noise is left out. y may be NULL. If it is not, the
+ * initial state of filters with poles or an integrator is fitted to it. */
 ML_MUST_CHECK ml_status ml_hammerstein_simulate(ml_context *context,
                                                 const ml_hammerstein_model *model,
                                                 const gsl_matrix *u, const gsl_vector *y,

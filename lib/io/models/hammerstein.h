@@ -5,7 +5,9 @@
 
 #include "io/models/entries.h"
 
-enum { ML_HAMMERSTEIN_MODEL_VERSION = 1 };
+/* Version 2 adds the integrator, the bias, the drift, the output map and the noise. A model without
+ * them is saved as version 1, which every release runs. */
+enum { ML_HAMMERSTEIN_MODEL_VERSION = 2 };
 
 /* By the value of ml_basis; NULL past the last. */
 static inline const char *ml_saved_basis_name(size_t basis)

@@ -4,7 +4,7 @@
 
 #include "io/models/hammerstein.h"
 
-static void check_kind(ml_work *work, const ml_bundle *bundle)
+static double version_of(ml_work *work, const ml_bundle *bundle)
 {
     if (!ml_bundle_find(bundle, "model") ||
         strcmp(ml_saved_text(work, bundle, "model"), "hammerstein") != 0)
@@ -12,10 +12,12 @@ static void check_kind(ml_work *work, const ml_bundle *bundle)
                 "{the first file|this} is not a Hammerstein model; give {the output of "
                 "hammerstein-fit first, and then the record|one that was saved}");
     double version = ml_saved_number(work, bundle, "model_version");
-    if (version != ML_HAMMERSTEIN_MODEL_VERSION)
-        ml_fail(work, ML_ERROR_INPUT,
-                "the model has version %g, and this release runs version %d; update Multilin",
-                version, ML_HAMMERSTEIN_MODEL_VERSION);
+    if (version != 1 && version != ML_HAMMERSTEIN_MODEL_VERSION)
+        ml_fail(
+            work, ML_ERROR_INPUT,
+            "the model has version %g, and this release runs versions up to %d; update Multilin",
+            version, ML_HAMMERSTEIN_MODEL_VERSION);
+    return version;
 }
 
 static ml_basis take_basis(ml_work *work, const ml_bundle *bundle)
@@ -71,9 +73,44 @@ static void take_branch(ml_work *work, const ml_bundle *bundle, size_t input,
     branch->denominator = take_part(work, bundle, "denominator", input);
 }
 
+static void take_integrators(ml_work *work, const ml_bundle *bundle, ml_hammerstein_model *model)
+{
+    const double *flags = ml_bundle_find(bundle, "integrator")
+                              ? take_numbers(work, bundle, "integrator", model->inputs)
+                              : NULL;
+    const double *biases =
+        ml_bundle_find(bundle, "bias") ? take_numbers(work, bundle, "bias", model->inputs) : NULL;
+    for (size_t p = 0; p < model->inputs && !ml_failed(work); p++) {
+        if (flags && flags[p] != 0 && flags[p] != 1)
+            ml_fail(work, ML_ERROR_INPUT, "the model's integrator is %g; it must be 0 or 1",
+                    flags[p]);
+        model->branches[p].integrator = flags && flags[p] == 1;
+        model->branches[p].bias = biases ? biases[p] : 0;
+    }
+}
+
+/* Each of them may be absent. */
+static void take_version_2_parts(ml_work *work, const ml_bundle *bundle,
+                                 ml_hammerstein_model *model)
+{
+    take_integrators(work, bundle, model);
+    if (ml_bundle_find(bundle, "drift"))
+        model->drift = ml_saved_number(work, bundle, "drift");
+    if (ml_bundle_find(bundle, "output_coefficients") || ml_bundle_find(bundle, "output_range")) {
+        const gsl_vector *coefficients = ml_saved_vector(work, bundle, "output_coefficients");
+        const double *range = take_numbers(work, bundle, "output_range", 2);
+        if (coefficients && range)
+            model->output = (ml_hammerstein_output_map){range[0], range[1], *coefficients};
+    }
+    if (ml_bundle_find(bundle, "noise_denominator")) {
+        const gsl_vector *noise = ml_saved_vector(work, bundle, "noise_denominator");
+        model->noise = noise ? *noise : model->noise;
+    }
+}
+
 static ml_hammerstein_model take_model(ml_work *work, const ml_bundle *bundle)
 {
-    check_kind(work, bundle);
+    double version = version_of(work, bundle);
     ml_basis basis = take_basis(work, bundle);
     const gsl_vector *delays = ml_saved_vector(work, bundle, "delay");
     size_t inputs = delays ? delays->size : 0;
@@ -85,7 +122,10 @@ static ml_hammerstein_model take_model(ml_work *work, const ml_bundle *bundle)
             .basis = basis, .anchor = anchors[p], .delay = as_delay(work, delays->data[p])};
         take_branch(work, bundle, p, &branches[p]);
     }
-    return (ml_hammerstein_model){.inputs = inputs, .branches = branches, .offset = offset};
+    ml_hammerstein_model model = {.inputs = inputs, .branches = branches, .offset = offset};
+    if (version >= 2 && !ml_failed(work))
+        take_version_2_parts(work, bundle, &model);
+    return model;
 }
 
 ml_status ml_hammerstein_model_from_bundle(ml_context *context, const ml_bundle *bundle,
