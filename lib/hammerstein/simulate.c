@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "hammerstein/analysis/analysis.h"
 #include "hammerstein/output_map.h"
 #include "hammerstein/tuning.h"
 #include "linalg/lsq.h"
@@ -227,6 +228,8 @@ ml_status ml_hammerstein_simulate(ml_context *context, const ml_hammerstein_mode
     *result = (ml_hammerstein_simulate_result){ml_vector(&work, u->size1), NAN, NULL};
     ml_keep(&work, mark);
     ml_run_model(&work, model, u, options->steady_start ? NULL : y, result->y_model);
+    if (y && !options->steady_start)
+        ml_mend_start(&work, model, u, y, result->y_model);
     if (!ml_failed(&work)) {
         ml_warn_of_extrapolation(&work, model, u, 0);
         if (y)

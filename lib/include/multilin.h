@@ -7,6 +7,7 @@
 #include <multilin/core.h>
 #include <multilin/cpd.h>
 #include <multilin/hammerstein.h>
+#include <multilin/hammerstein_analysis.h>
 #include <multilin/model.h>
 #include <multilin/read.h>
 #include <multilin/saved.h>
