@@ -42,6 +42,7 @@ static const cli_program program = {
         "output, and hammerstein-sim runs it.",
     .options = option_table,
     .has_doubts = true,
+    .read_matlab = cli_read_matlab_through_tensor_cat,
     .inputs = (const cli_input_slot[]){{"record", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"record", "or the only table: the inputs and the output"}, {0}},
     .writes =
@@ -53,7 +54,6 @@ static const cli_program program = {
             {"validation_fit_percent", "the same on the samples after --train"},
             {"samples", "how many were fitted"},
             {"noise_deviation, residual_correlation", "of the residuals; between neighbours"},
-            {"input_columns, output_column, sample_time", "what the record was"},
             {"model, model_version, basis", "the kind of model"},
             {"degree or knots, lags, poles, delay, anchor", "one value for each input"},
             {"offset, offset_stderr", "the output when each input stands at its anchor"},
@@ -62,6 +62,7 @@ static const cli_program program = {
             {"coefficients1_stderr, numerator1_stderr, denominator1_stderr", "standard errors"},
             {"nonlinearity", "input, u, value, lower, upper: f with its 95 % band"},
             {"impulse_response", "input, lag, value, lower, upper: likewise"},
+            CLI_FIT_IN_USE_ENTRIES,
             {0}},
     .examples = (const cli_item[]){
         {"hammerstein-gen --record --samples 1000 --noise 0.05 -f plain -o plant.csv",
@@ -104,6 +105,7 @@ int main(int argc, char **argv)
     static const char *const h_columns[] = {"input", "lag", "value", "lower", "upper"};
     cli_put_table("nonlinearity", result.nonlinearity, f_columns);
     cli_put_table("impulse_response", result.impulse_response, h_columns);
+    cli_put_fit_in_use(&result.model, &record, options.train);
     int status = cli_finish();
     ml_free(result.memory);
     return status;

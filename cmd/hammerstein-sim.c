@@ -4,11 +4,12 @@
 #include <unistd.h>
 
 #include "cli/hammerstein.h"
-#include "cli/record.h"
-#include "linalg/linalg.h"
+#include "hammerstein/analysis/analysis.h"
 
 static cli_record_columns columns;
 static int initial;
+static size_t horizon;
+static bool invert, analyze;
 
 static const cli_option option_table[] = {
     CLI_RECORD_OPTIONS(columns, "the inputs (default: the model's columns, or as hammerstein-fit)",
@@ -16,6 +17,12 @@ static const cli_option option_table[] = {
     {"initial", 0, CLI_CHOICE, &initial, "estimate|steady",
      .help = "the initial state of a filter with poles: fitted to the measured output if there is "
              "one (default), or always at rest"},
+    {"horizon", 0, CLI_COUNT, &horizon, "K",
+     "predict each output from those measured up to K samples before (default: from none)",
+     .least = 1},
+    {"invert", 0, CLI_FLAG, &invert, .help = "take no record, and tabulate the inverse of f"},
+    {"analyze", 0, CLI_FLAG, &analyze,
+     .help = "take no record, and give the model's gain, time constants and frequency response"},
     {0}};
 
 static const cli_program program = {
@@ -27,13 +34,22 @@ static const cli_program program = {
         "standard input. Before the record, each input is taken to have stood at its first value; "
         "the samples that this affects directly do not count in the fit.",
     .options = option_table,
+    .read_matlab = cli_read_matlab_through_tensor_cat,
     .inputs = (const cli_input_slot[]){{"record", .tensor = false}, {0}},
     .reads = (const cli_item[]){{"model, ...", "the output of hammerstein-fit"},
-                                {"record", "or the only table: the inputs, and perhaps the output"},
+                                {"record", "or the only table, or vectors of one length: the "
+                                           "inputs, and perhaps the output"},
                                 {0}},
-    .writes = (const cli_item[]){{"fit_percent", "if the record has an output"},
-                                 {"simulation", "u (or u1, u2, ...), y_model, and y if given"},
-                                 {0}},
+    .writes =
+        (const cli_item[]){
+            {"fit_percent", "if the record has an output"},
+            {"horizon", "with --horizon; y_model and fit_percent are then those of the prediction"},
+            CLI_SIMULATION_ENTRIES,
+            {"inverse", "with --invert: input, value, u, solutions. That u gives that value of f, "
+                        "and so many inputs do"},
+            {"gain, ...", "with --analyze: gain, rate_gain, dead_time, time_constants, pole_list "
+                          "and frequency_response, as hammerstein-fit writes them"},
+            {0}},
     .examples = (const cli_item[]){
         {"hammerstein-gen --record --samples 500 --noise 0.05 | hammerstein-fit -o model.csv",
          "fit a model"},
@@ -41,77 +57,142 @@ static const cli_program program = {
          "try it on another record"},
         {"printf 'u\\n0\\n1\\n1\\n1\\n1\\n' | hammerstein-sim model.csv -f plain",
          "a step response"},
+        {"hammerstein-sim model.csv --invert -f plain", "the input for each value of f"},
         {0}}};
+
+/* What the model's file says of the record that it was fitted to. Any entry may be NULL. */
+typedef struct {
+    const ml_entry *inputs, *output, *simulation;
+    double sample_time, train, simulation_step;
+    const char *time_unit;
+} fitted_record;
+
+static double number_or(const char *name, double otherwise)
+{
+    return cli_has(name) ? cli_number(name) : otherwise;
+}
+
+static fitted_record recall_record(void)
+{
+    return (fitted_record){.inputs = cli_find("input_columns"),
+                           .output = cli_find("output_column"),
+                           .simulation = cli_find("simulation"),
+                           .sample_time = number_or("sample_time", NAN),
+                           .train = number_or("train", 0),
+                           .simulation_step = number_or("simulation_step", 1),
+                           .time_unit = cli_has("time_unit") ? cli_text("time_unit") : NULL};
+}
 
 /* The model's columns serve where the record has them. Those known only by number serve only in
  * a table without names, and a table of just the inputs has no output. */
 static void inherit_columns(const ml_entry *inputs, const ml_entry *output)
 {
-    const ml_entry *table = cli_only_table("record");
-    bool usable = columns.u.count == 0 && inputs && inputs->text_count > 0;
-    for (size_t p = 0; usable && p < inputs->text_count; p++) {
-        size_t j = cli_find_column(table, inputs->texts[p]);
-        usable = j != SIZE_MAX &&
-                 (j >= table->text_count || strcasecmp(table->texts[j], inputs->texts[p]) == 0);
-    }
-    if (!usable)
+    if (columns.u.count > 0 || !inputs || inputs->text_count == 0)
         return;
-    columns.u = (cli_texts){inputs->text_count, inputs->texts};
+    cli_texts names = {inputs->text_count, inputs->texts};
+    const ml_entry *table = cli_record_table((cli_record_columns){.u = names, .y = columns.y});
+    for (size_t p = 0; p < names.count; p++) {
+        size_t j = cli_find_column(table, names.values[p]);
+        if (j == SIZE_MAX ||
+            (j < table->text_count && strcasecmp(table->texts[j], names.values[p]) != 0))
+            return;
+    }
+    columns.u = names;
     if (!columns.y && output && output->text_count == 1 &&
         cli_find_column(table, output->texts[0]) != SIZE_MAX)
         columns.y = output->texts[0];
 }
 
-static void put_simulation(const cli_record *record, const gsl_vector *y_model)
+/* A column that was only guessed to be the time may just count the samples. */
+static void check_sample_time(const cli_time_axis *time, const fitted_record *fitted)
 {
-    size_t inputs = record->u.size2, width = inputs + 1 + (record->y != NULL);
-    const char **names = cli_alloc(inputs + 2, sizeof *names);
-    gsl_matrix *table = ml_matrix(cli_work(), y_model->size, width);
-    cli_check(cli_work()->status);
-    for (size_t p = 0; p < inputs; p++)
-        names[p] = inputs == 1 ? "u" : cli_format("u%zu", p + 1);
-    names[inputs] = "y_model";
-    names[inputs + 1] = "y";
-    gsl_matrix u = ml_block(table, 0, 0, table->size1, inputs);
-    gsl_matrix_memcpy(&u, &record->u);
-    gsl_matrix_set_col(table, inputs, y_model);
-    if (record->y)
-        gsl_matrix_set_col(table, inputs + 1, record->y);
-    cli_put_table("simulation", table, names);
+    double ratio = cli_unit_ratio(time->unit, fitted->time_unit);
+    if (!(fabs(time->step * ratio - fitted->sample_time) > 0.01 * fitted->sample_time))
+        return;
+    const char *message = cli_format(
+        "the record is sampled every %g and the model every %g; resample the record, or give "
+        "--time-col none if only the units differ",
+        time->step * ratio, fitted->sample_time);
+    if (!time->guessed)
+        cli_fail(CLI_EXIT_INPUT, "%s", message);
+    cli_warn("%s", message);
+}
+
+/* Whether the outputs are those in the model's own table `simulation`, where they come last. */
+static bool is_fitted_record(const cli_record *record, const fitted_record *fitted)
+{
+    const ml_entry *table = fitted->simulation;
+    if (!record->y || !table || table->kind != ML_TABLE || table->text_count == 0 ||
+        !(fitted->simulation_step >= 1) ||
+        (double)table->values.shape[0] != ceil((double)record->y->size / fitted->simulation_step))
+        return false;
+    gsl_matrix rows = ml_as_matrix(table->values.data, table->values.shape[0], table->text_count);
+    for (size_t i = 0; i < rows.size1; i++) {
+        double then = ML_AT(&rows, i, rows.size2 - 1);
+        double now = gsl_vector_get(record->y, (size_t)((double)i * fitted->simulation_step));
+        if (then != now && !(isnan(then) && isnan(now)))
+            return false;
+    }
+    return true;
+}
+
+static void run(const ml_hammerstein_model *model, const fitted_record *fitted)
+{
+    if (cli_operands().count == 2 || !cli_find("record"))
+        cli_read_operand(1);
+    inherit_columns(fitted->inputs, fitted->output);
+    cli_record record = cli_read_record(columns, false);
+    check_sample_time(&record.time, fitted);
+
+    ml_hammerstein_simulate_options options = ml_hammerstein_simulate_defaults();
+    options.steady_start = initial == 1;
+    ml_hammerstein_simulate_result result;
+    cli_check(horizon ? ml_hammerstein_predict(cli_context(), model, &record.u, record.y, horizon,
+                                               &options, &result)
+                      : ml_hammerstein_simulate(cli_context(), model, &record.u, record.y, &options,
+                                                &result));
+    *cli_lasting() = result.memory;
+
+    if (record.y)
+        cli_put_number("fit_percent", result.fit_percent);
+    if (horizon)
+        cli_put_count("horizon", horizon);
+    if (fitted->train > 0 && is_fitted_record(&record, fitted))
+        cli_put_number("train", fitted->train);
+    cli_put_simulation(model, &record, result.y_model, 1);
+    cli_outdate("^(train|simulation_step|time_start|time_origin)$");
+}
+
+static void put_inverse(const ml_hammerstein_model *model)
+{
+    static const char *const names[] = {"input", "value", "u", "solutions"};
+    ml_hammerstein_inverse inverse;
+    cli_check(ml_hammerstein_invert(cli_context(), model, &inverse));
+    *cli_lasting() = inverse.memory;
+    cli_put_table("inverse", inverse.table, names);
 }
 
 int main(int argc, char **argv)
 {
     cli_start(&program, argc, argv);
     size_t operands = cli_operands().count;
+    bool takes_record = !invert && !analyze;
+    if (!takes_record && (operands > 1 || horizon))
+        cli_fail(CLI_EXIT_USAGE, "--invert and --analyze take a model alone; run it separately");
     if (operands > 2)
         cli_fail(CLI_EXIT_USAGE, "there are %zu files; give a model and one record", operands);
-    if (operands == 1 && !isatty(STDIN_FILENO))
+    if (takes_record && operands == 1 && !isatty(STDIN_FILENO))
         cli_add_standard_input();
     cli_read_operand(0);
     ml_hammerstein_model model = cli_hammerstein_model();
-    const ml_entry *inputs = cli_find("input_columns"), *output = cli_find("output_column");
-    double sample_time = cli_find("sample_time") ? cli_number("sample_time") : NAN;
-    if (operands == 2 || !cli_find("record"))
-        cli_read_operand(1);
-    inherit_columns(inputs, output);
-    cli_record record = cli_read_record(columns, false);
-    if (fabs(record.sample_time - sample_time) > 0.01 * sample_time)
-        cli_fail(CLI_EXIT_INPUT,
-                 "the record is sampled every %g and the model every %g; resample the record, or "
-                 "give --time-col none if only the units differ",
-                 record.sample_time, sample_time);
+    fitted_record fitted = recall_record();
 
-    ml_hammerstein_simulate_options options = ml_hammerstein_simulate_defaults();
-    options.steady_start = initial == 1;
-    ml_hammerstein_simulate_result result;
-    cli_check(
-        ml_hammerstein_simulate(cli_context(), &model, &record.u, record.y, &options, &result));
-
-    if (record.y)
-        cli_put_number("fit_percent", result.fit_percent);
-    put_simulation(&record, result.y_model);
-    int status = cli_finish();
-    ml_free(result.memory);
-    return status;
+    if (takes_record)
+        run(&model, &fitted);
+    if (analyze)
+        cli_put_analysis(&model,
+                         columns.sample_time > 0 ? columns.sample_time : fitted.sample_time);
+    if (invert)
+        put_inverse(&model);
+    return cli_finish();
 }

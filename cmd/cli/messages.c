@@ -57,6 +57,15 @@ void cli_warn(const char *format, ...)
     va_end(arguments);
 }
 
+void cli_note(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (!cli.quiet)
+        say("", format, arguments);
+    va_end(arguments);
+}
+
 static void on_warning(void *user, const char *message)
 {
     (void)user;

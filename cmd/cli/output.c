@@ -177,19 +177,35 @@ static ml_bundle select_entries(const ml_bundle *all)
     return chosen;
 }
 
+/* Whether the entry only says what the rows and columns of the table `simulation` are. */
+static bool is_caption(const ml_bundle *all, const char *name)
+{
+    static const char *const captions[] = {"input_columns", "output_column", "sample_time",
+                                           "time_start",    "time_unit",     "time_origin",
+                                           "start_samples"};
+    for (size_t i = 0; i < sizeof captions / sizeof *captions; i++)
+        if (strcmp(name, captions[i]) == 0)
+            return cli.only.count == 0 && ml_bundle_find(all, "simulation");
+    return false;
+}
+
 /* For npy and plain. An array that comes with nothing but its labels counts as one entry. */
 static ml_bundle single_entry(const ml_bundle *all)
 {
     if (all->count == 1)
         return *all;
     ml_bundle chosen = {0};
-    for (size_t i = 0; i < all->count; i++)
-        if (!ml_is_labels_name(all->entries[i].name))
-            put_into(&chosen, &all->entries[i]);
+    bool labelled = false;
+    for (const ml_entry *entry = all->entries; entry < all->entries + all->count; entry++)
+        if (ml_is_labels_name(entry->name))
+            labelled = true;
+        else if (!is_caption(all, entry->name))
+            put_into(&chosen, entry);
     if (chosen.count != 1)
         cli_fail(CLI_EXIT_USAGE, "npy and plain hold one entry; choose it with --only, from %s",
                  cli_join(cli_names(all), ", "));
-    cli_warn("npy and plain hold one entry, so the labels are left out; csv and npz keep them");
+    if (labelled)
+        cli_warn("npy and plain hold one entry, so the labels are left out; csv and npz keep them");
     return chosen;
 }
 

@@ -110,6 +110,7 @@ void cli_check(ml_status status);
 /* "program: message" on standard error. A message reads "what is wrong; what to do". */
 _Noreturn void cli_fail(cli_exit code, const char *format, ...) ML_PRINTF(2);
 void cli_warn(const char *format, ...) ML_PRINTF(1);
+void cli_note(const char *format, ...) ML_PRINTF(1); /* of a choice that is likely to be right */
 
 /* Zeroed memory that lasts until the program ends. It never returns NULL. */
 void *cli_alloc(size_t count, size_t size);

@@ -1,0 +1,285 @@
+#include "cli/record_time.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <time.h>
+
+#include "io/text/ascii.h"
+#include "io/text/sampling.h"
+#include "linalg/linalg.h"
+
+/* The first spelling of each is the one that is written. */
+static const struct {
+    const char *spellings;
+    double seconds;
+} units[] = {{"s|sec|secs|second|seconds", 1},
+             {"ms|msec|millis|milliseconds", 1e-3},
+             {"µs|us|usec|micros|microseconds", 1e-6},
+             {"ns|nanoseconds", 1e-9},
+             {"min|mins|minute|minutes", 60},
+             {"h|hr|hrs|hour|hours", 3600},
+             {"d|day|days", 86400}};
+enum { UNITS = sizeof units / sizeof *units };
+
+/* UNITS if the word is none of them. */
+static size_t find_unit(const char *word)
+{
+    for (size_t i = 0; word && i < UNITS; i++) {
+        cli_texts spellings = cli_split(units[i].spellings, '|');
+        for (size_t j = 0; j < spellings.count; j++)
+            if (ml_is_word(word, spellings.values[j]))
+                return i;
+    }
+    return UNITS;
+}
+
+double cli_unit_ratio(const char *unit, const char *other)
+{
+    size_t i = find_unit(unit), j = find_unit(other);
+    return i < UNITS && j < UNITS ? units[i].seconds / units[j].seconds : 1;
+}
+
+typedef enum { NOT_TIME, PERHAPS_TIME, SURELY_TIME } name_kind;
+
+/* The rest of the name, if it starts with this word and no further letter; otherwise NULL. */
+static const char *after_word(const char *name, const char *word)
+{
+    bool starts = ml_starts_with_word(name, word) && !isalpha((unsigned char)name[strlen(word)]);
+    return starts ? name + strlen(word) : NULL;
+}
+
+/* The unit of time that ends a name such as "Time (sec)", "t_ms" or "seconds", or NULL. */
+static const char *unit_in(const char *name)
+{
+    size_t end = strlen(name), start = 0;
+    while (end > 0 && strchr(")] .", name[end - 1]))
+        end--;
+    for (start = end; start > 0 && !strchr("([ _/.-", name[start - 1]);)
+        start--;
+    size_t i = find_unit(cli_format("%.*s", (int)(end - start), name + start));
+    return i < UNITS ? cli_split(units[i].spellings, '|').values[0] : NULL;
+}
+
+static name_kind kind_of_name(const char *name)
+{
+    static const char *const words[] = {"timestamp", "datetime", "date",   "elapsed", "epoch",
+                                        "unixtime",  "seconds",  "secs",   "sec",     "millis",
+                                        "minutes",   "hours",    "tiempo", "zeit"};
+    if (ml_is_word(name, "t") || after_word(name, "time"))
+        return SURELY_TIME;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (after_word(name, words[i]))
+            return PERHAPS_TIME;
+    const char *inside = strcasestr(name, "time"); /* "Elapsed time", "SampleTime" */
+    bool has_time =
+        inside && (inside == name || *inside == 'T' || !isalpha((unsigned char)inside[-1]));
+    return has_time || (after_word(name, "t") && unit_in(name)) ? PERHAPS_TIME : NOT_TIME;
+}
+
+static cli_times times_of_stamps(ml_stamps stamps)
+{
+    gsl_vector *seconds = cli_alloc(1, sizeof *seconds);
+    *seconds = ml_as_vector(cli_alloc(stamps.count, sizeof(double)), stamps.count);
+    ml_elapsed_seconds(&stamps, seconds->data);
+    return (cli_times){.values = seconds, .column = SIZE_MAX, .stamps = stamps};
+}
+
+/* Numbers like 20240131235959, which are dates written without their marks. */
+static bool holds_packed_dates(const gsl_vector *values)
+{
+    double first = gsl_vector_get(values, 0);
+    ml_moment moment;
+    return first > 1.97e13 && first < 2.1e13 &&
+           ml_read_moment(cli_format("%.0f", first), false, &moment);
+}
+
+cli_times cli_times_in_column(const ml_entry *table, size_t column)
+{
+    const char *number = cli_format("%zu", column + 1);
+    size_t width = table->values.order == 2 ? table->values.shape[1] : 1;
+    gsl_matrix rows = ml_as_matrix(table->values.data, table->values.shape[0], width);
+    gsl_vector *values = cli_alloc(1, sizeof *values);
+    *values = ml_column(&rows, column);
+    cli_times times = {.values = values};
+    if (holds_packed_dates(values)) {
+        const char **texts = cli_alloc(values->size, sizeof *texts);
+        for (size_t k = 0; k < values->size; k++)
+            texts[k] = cli_format("%.0f", gsl_vector_get(values, k));
+        times = times_of_stamps((ml_stamps){values->size, texts, NULL});
+    }
+    times.column = column;
+    times.name =
+        column < table->text_count && *table->texts[column] ? table->texts[column] : number;
+    return times;
+}
+
+/* What a list of texts holds, going by its first and its middle one, since either may be faulty.
+ * Bare digits are rather the numbers of the rows. */
+static ml_moment kind_of_list(const ml_entry *list, size_t rows)
+{
+    for (size_t i = 0; list->kind == ML_TEXT_LIST && list->text_count == rows && i < 2; i++) {
+        const char *text = list->texts[i * rows / 2];
+        ml_moment moment;
+        if (text[strspn(text, "0123456789")] &&
+            (ml_read_moment(text, false, &moment) || ml_read_moment(text, true, &moment)))
+            return moment;
+    }
+    return (ml_moment){0};
+}
+
+/* A reader sets columns of text beside the table, and the first of them loses its name. */
+static cli_times find_stamps(size_t rows, const char *named)
+{
+    const ml_bundle *input = cli_input();
+    const ml_entry *dates = NULL, *clocks = NULL;
+    for (size_t i = 0; i < input->count; i++) {
+        const ml_entry *list = &input->entries[i];
+        ml_moment kind = kind_of_list(list, rows);
+        bool preferred = named && ml_is_word(list->name, named);
+        if (kind.has_clock && (!clocks || preferred))
+            clocks = list;
+        else if (kind.has_date && !kind.has_clock && (!dates || preferred))
+            dates = list;
+    }
+    if (clocks && kind_of_list(clocks, rows).has_date)
+        dates = NULL;
+    if (!dates && !clocks)
+        return (cli_times){.column = SIZE_MAX};
+    cli_times times = times_of_stamps(
+        (ml_stamps){rows, (dates ? dates : clocks)->texts, dates && clocks ? clocks->texts : NULL});
+    /* The day on which all was measured is no time axis. */
+    return clocks || ml_runs_like_time(times.values) ? times : (cli_times){.column = SIZE_MAX};
+}
+
+static cli_times find_by_name(const ml_entry *table, const bool *taken, name_kind kind)
+{
+    for (size_t j = 0; j < table->text_count; j++)
+        if (!taken[j] && kind_of_name(table->texts[j]) == kind) {
+            cli_times times = cli_times_in_column(table, j);
+            times.guessed = kind == PERHAPS_TIME;
+            if (ml_runs_like_time(times.values))
+                return times;
+        }
+    return (cli_times){.column = SIZE_MAX};
+}
+
+/* A column that is called the time is one however it runs, but T may be a temperature. */
+static cli_times find_faulty(const ml_entry *table, const bool *taken)
+{
+    for (size_t j = 0; j < table->text_count; j++)
+        if (!taken[j] && kind_of_name(table->texts[j]) == SURELY_TIME &&
+            strcmp(table->texts[j], "T") != 0)
+            return cli_times_in_column(table, j);
+    return (cli_times){.column = SIZE_MAX};
+}
+
+/* The numbers of columns leave out those of text, so a number may mean the stamps too. */
+static cli_times find_named(const ml_entry *table, const char *named)
+{
+    size_t j = cli_find_column(table, named);
+    if (j != SIZE_MAX && !isdigit((unsigned char)*named))
+        return cli_times_in_column(table, j);
+    cli_times stamps = find_stamps(table->values.shape[0], named);
+    if (!stamps.values)
+        cli_column(table, named); /* says what is wrong, if there is no such column */
+    if (j == SIZE_MAX)
+        return stamps;
+    cli_times numbers = cli_times_in_column(table, j);
+    return !stamps.values || ml_runs_like_time(numbers.values) ? numbers : stamps;
+}
+
+cli_times cli_find_times(const ml_entry *table, const char *named, const bool *taken)
+{
+    if (named)
+        return find_named(table, named);
+    cli_times times = find_by_name(table, taken, SURELY_TIME);
+    if (!times.values)
+        times = find_stamps(table->values.shape[0], NULL);
+    if (!times.values)
+        times = find_by_name(table, taken, PERHAPS_TIME);
+    return times.values ? times : find_faulty(table, taken);
+}
+
+static const char *time_text(const cli_times *times, size_t k)
+{
+    const ml_stamps *stamps = &times->stamps;
+    if (stamps->clocks)
+        return cli_format("%s %s", stamps->moments[k], stamps->clocks[k]);
+    return stamps->moments ? stamps->moments[k]
+                           : cli_format("%.15g", gsl_vector_get(times->values, k));
+}
+
+static _Noreturn void refuse(const char *source, const cli_times *times, ml_sampling sampling)
+{
+    const char *which = times->name ? cli_format(" in column %s", times->name) : "";
+    size_t k = sampling.at;
+    if (sampling.fault == ML_TIME_MISSING)
+        cli_fail(CLI_EXIT_INPUT,
+                 "%s: '%s'%s at sample %zu is not a time; correct it, or give --time-col none to "
+                 "ignore the times",
+                 source, time_text(times, k), which, k + 1);
+    const char *usual = cli_format("%g%s", sampling.step, times->stamps.moments ? " s" : "");
+    const char *const advice[] = {
+        [ML_TIME_REPEATED] = ", standing still; remove one of the rows",
+        [ML_TIME_BACKWARDS] = ", backwards; sort the rows or split the record there",
+        [ML_TIME_GAP] = cli_format(", a gap among steps of %s; split or fill the record", usual),
+        [ML_TIME_NEW_RATE] = cli_format(", among steps of %s; resample the record", usual)};
+    cli_fail(
+        CLI_EXIT_INPUT,
+        "%s: the times%s are not evenly spaced: they go from %s to %s at sample %zu%s, or give "
+        "--time-col none to ignore them",
+        source, which, time_text(times, k - 1), time_text(times, k), k + 1, advice[sampling.fault]);
+}
+
+/* Loggers write the state before a step and the step itself under one time. */
+static bool starts_with_step(const gsl_vector *times, const gsl_matrix *u)
+{
+    if (times->size < 3 || gsl_vector_get(times, 0) != gsl_vector_get(times, 1))
+        return false;
+    gsl_vector before = ml_row(u, 0), after = ml_row(u, 1);
+    return !gsl_vector_equal(&before, &after);
+}
+
+/* Unix time is known by its size: that of the years from 2001 to 2100, in one of four units. */
+static void count_from_unix_time(cli_time_axis *axis, double first)
+{
+    static const char *const unix_units[] = {"s", "ms", "µs", "ns"};
+    for (size_t i = 0; i < sizeof unix_units / sizeof *unix_units; i++) {
+        double per_second = pow(1000, (double)i), seconds = floor(first / per_second);
+        if (seconds < 1e9 || seconds > 4.1e9 || cli_unit_ratio(axis->unit, unix_units[i]) != 1)
+            continue;
+        struct tm calendar;
+        char date[32];
+        strftime(date, sizeof date, "%FT%TZ", gmtime_r(&(time_t){(time_t)seconds}, &calendar));
+        axis->origin = cli_format("%s", date);
+        axis->start -= seconds * per_second;
+        axis->unit = unix_units[i];
+    }
+}
+
+cli_time_axis cli_time_axis_of(const char *source, const cli_times *times, const gsl_matrix *u)
+{
+    if (!times->values || times->values->size < 2)
+        return (cli_time_axis){.step = NAN};
+    size_t first = starts_with_step(times->values, u);
+    gsl_vector judged = ml_segment(times->values, first, times->values->size - first);
+    ml_sampling sampling = ml_judge_sampling(cli_work(), &judged);
+    cli_check(cli_work()->status);
+    sampling.at += first;
+    if (sampling.fault)
+        refuse(source, times, sampling);
+    if (sampling.coarse)
+        cli_warn(
+            "%s: the times repeat, as if the clock were coarser than the sampling; the samples "
+            "are taken to be %g apart",
+            source, sampling.step);
+
+    double start = gsl_vector_get(&judged, 0);
+    cli_time_axis axis = {.start = start - (double)first * sampling.step,
+                          .step = sampling.step,
+                          .unit = times->stamps.moments ? "s" : unit_in(times->name),
+                          .origin = times->stamps.moments ? time_text(times, 0) : NULL,
+                          .guessed = times->guessed};
+    count_from_unix_time(&axis, start);
+    return axis;
+}

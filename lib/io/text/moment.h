@@ -1,0 +1,37 @@
+/* Dates and clock times, as loggers and spreadsheets write them. */
+#ifndef ML_IO_TEXT_MOMENT_H
+#define ML_IO_TEXT_MOMENT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The two parts stay apart, since a double that counts from 1970 has no room for nanoseconds. */
+typedef struct {
+    bool has_date, has_clock;
+    double date;   /* seconds from 1970 to the start of the day */
+    double clock;  /* seconds after that, in UTC if a zone is given */
+    double period; /* after which a clock without a date starts again */
+} ml_moment;
+
+/* Reads a date, a clock time, or one after the other with T or blanks between them.
+ *
+ *     dates    2024-01-31  2024/01/31  20240131  31.01.2024  31-Jan-2024  31/01/24  "3 days"
+ *     clocks   23:59  23:59:58.5  11:59:58 PM  59:58.5  and after a date like 20240131, 235958
+ *     zones    Z  UTC  GMT  +01  +01:00  -0330
+ *
+ * month_first settles the order in a date like 01/02/2024. False if the text is anything else. */
+bool ml_read_moment(const char *text, bool month_first, ml_moment *moment);
+
+/* Times in text: a column of moments, or a column of dates with one of clock times beside it. */
+typedef struct {
+    size_t count;
+    const char *const *moments;
+    const char *const *clocks; /* or NULL */
+} ml_stamps;
+
+/* Sets the seconds since the first stamp, with NaN for a text that is no moment of its kind. A
+ * clock without a date may pass midnight. Of the two orders of day and month it takes the one in
+ * which more dates exist, and then the one that spans less time. */
+void ml_elapsed_seconds(const ml_stamps *stamps, double *seconds);
+
+#endif
