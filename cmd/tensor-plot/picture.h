@@ -1,32 +1,85 @@
-/* A picture is chosen from the input, written as a gnuplot script, and rendered. */
+/* A picture is chosen from the input, laid out, written as a gnuplot script, and rendered. This is
+ * what it consists of. */
 #ifndef TENSOR_PLOT_PICTURE_H
 #define TENSOR_PLOT_PICTURE_H
 
 #include "cli/cli.h"
 #include "linalg/linalg.h"
+#include "tensor-plot/tuning.h"
 
-enum { MOST_PANELS = 24 };
+typedef struct {
+    double low, high;
+} range;
+
+typedef struct {
+    const char *label; /* or NULL */
+    cli_texts names;   /* for the positions 1, 2, ... */
+    bool logarithmic;
+    bool discrete; /* a count or a category */
+} axis;
+
+typedef enum { AS_LINE, AS_POINTS } stroke;
 
 typedef struct {
     const char *title;       /* NULL keeps it out of the legend */
-    gsl_vector x, y;         /* an empty x counts from 1 */
+    gsl_vector x, y;         /* an empty x counts from 1; an empty y shows only in the legend */
     gsl_vector lower, upper; /* a band, unless empty */
+    stroke stroke;
+    size_t colour, dash; /* from 0; a dash comes with a mark */
 } curve;
 
+enum { BLUE, RED, GREEN, PURPLE, BLACK, LINE_TYPES = 8 }; /* colours */
+enum { SOLID, DASHED };
+
+/* The name of a point. */
 typedef struct {
-    const char *title, *x_label, *y_label;
-    bool logarithmic; /* in y */
-    bool discrete;    /* x is a count or a category: mark the points */
-    double y_least;   /* the bottom of the axis, if the curves go below it; 0 for none */
-    cli_texts tics;   /* names for x = 1, 2, ... */
+    double x, y;
+    const char *text;
+} note;
+
+/* Values over a grid. The positions run one way, and NaN is blank. */
+typedef struct {
+    gsl_vector x, y;
+    gsl_matrix z;      /* a row for each y */
+    const char *label; /* of the colours */
+    range colours;     /* the values at the ends of the scale */
+    bool diverging;    /* zero has the neutral colour */
+    bool continuous;   /* values between the cells make sense */
+} map;
+
+typedef struct {
+    const char *title;
+    axis x, y;
+    double y_least; /* the bottom of the axis, if the curves go below it; 0 for none */
+    bool wide;      /* it takes a row to itself */
     size_t count;
     curve *curves;
+    size_t note_count;
+    note notes[MOST_NOTES];
+    const map *map; /* instead of curves */
 } panel;
 
 typedef struct {
     size_t count;
     panel panels[MOST_PANELS];
 } picture;
+
+panel *add_panel(picture *p, const char *title, const char *x_label, const char *y_label);
+
+/* It gets the next colour and dash. */
+curve *add_curve(panel *p, const char *title, gsl_vector x, gsl_vector y);
+
+double x_at(const curve *c, size_t i);
+
+/* Of zeros, until the program ends. */
+gsl_vector new_vector(size_t size);
+
+/* A range starts as NO_RANGE, and takes in only finite values. */
+#define NO_RANGE ((range){NAN, NAN})
+void widen(range *r, double value);
+
+/* Whether it is empty, or too narrow for the digits of a script. */
+bool is_flat(range r);
 
 typedef enum { AS_TEXT, AS_SVG, AS_PNG, AS_PDF, AS_SCRIPT } picture_format;
 
@@ -35,9 +88,6 @@ typedef struct {
     const char *title;
     size_t width, height; /* of a panel; 0 for the default */
 } picture_settings;
-
-/* From the named entries of the input, or from all that it knows how to draw. */
-picture choose_panels(cli_texts only);
 
 void write_script(FILE *script, const picture *drawing, const picture_settings *settings);
 

@@ -1,215 +1,213 @@
-/* A picture as a gnuplot script. */
-#include <ctype.h>
+/* A picture as a gnuplot script: the page, and the axes and texts of each panel. */
+#include "tensor-plot/script.h"
+
 #include <math.h>
-#include <string.h>
 
-#include "tensor-plot/picture.h"
+#include "tensor-plot/text.h"
 
-enum { MOST_TICS = 30, MOST_POINTS = 4000, MOST_IN_LEGEND = 12, LINE_TYPES = 8 };
-
-/* Users' text must stay text, and gnuplot runs what stands between backquotes. So a string goes out
- * as it is only if it is plainly harmless, and otherwise as octal escapes, which gnuplot decodes
- * after it has parsed the line. A tic label is also a format, in which % must be doubled. */
-static void put_string(FILE *out, const char *text, bool is_format)
+void put_place(FILE *out, const page *sheet, double x, double y)
 {
-    bool harmless = true;
-    for (const char *c = text; *c; c++)
-        harmless &= isalnum((unsigned char)*c) || strchr(" ,.()_-", *c);
-    fputc('"', out);
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++)
-        if (harmless)
-            fputc(*c, out);
-        else if (*c == '%' && is_format)
-            fputs("%%", out);
-        else
-            fprintf(out, "\\%03o", iscntrl(*c) ? ' ' : *c);
-    fputc('"', out);
+    fprintf(out, "screen %.6f,%.6f", x / sheet->width, 1 - y / sheet->height);
 }
 
 static void set_text(FILE *out, const char *what, const char *text)
 {
     fprintf(out, "set %s ", what);
-    put_string(out, text, false);
+    put_string(out, text);
     fputc('\n', out);
 }
 
-static double x_at(const curve *c, size_t i)
+/* `how` aligns and turns it; x and y are the place of its first line. */
+static void set_label(FILE *out, const page *sheet, cli_texts lines, const char *how, double x,
+                      double y)
 {
-    return c->x.size ? gsl_vector_get(&c->x, i) : (double)i + 1;
-}
-
-static bool is_drawable(const panel *p, double y)
-{
-    return isfinite(y) && (!p->logarithmic || y > 0);
-}
-
-static void put_point(FILE *out, const panel *p, const curve *c, size_t i)
-{
-    double y = gsl_vector_get(&c->y, i);
-    if (!is_drawable(p, y)) {
-        fputc('\n', out); /* a gap in the line */
+    if (lines.count == 0)
         return;
-    }
-    fprintf(out, "%.10g %.10g", x_at(c, i), p->y_least < 0 ? fmax(y, p->y_least) : y);
-    if (c->lower.size)
-        fprintf(out, " %.10g %.10g", gsl_vector_get(&c->lower, i), gsl_vector_get(&c->upper, i));
+    fputs("set label ", out);
+    put_lines(out, lines);
+    fprintf(out, " %s front at ", how);
+    put_place(out, sheet, x, y);
     fputc('\n', out);
 }
 
-/* Of a very long curve, the lowest and the highest point of each stretch draw the same picture. */
-static void put_points(FILE *out, const panel *p, const curve *c)
+/* A step of 0 leaves the tics to gnuplot. */
+static void set_axis(FILE *out, char letter, const axis *a, range r, double step)
 {
-    size_t stretch = 1 + c->y.size / MOST_POINTS;
-    for (size_t first = 0; first < c->y.size; first += stretch) {
-        size_t low = first, high = first;
-        for (size_t i = first; i < ml_min(first + stretch, c->y.size); i++) {
-            double y = gsl_vector_get(&c->y, i);
-            low = isnan(y) || y > gsl_vector_get(&c->y, low) ? low : i;
-            high = isnan(y) || y < gsl_vector_get(&c->y, high) ? high : i;
-        }
-        put_point(out, p, c, ml_min(low, high));
-        if (low != high)
-            put_point(out, p, c, ml_max(low, high));
-    }
-    fputs("e\n", out);
-}
-
-typedef struct {
-    double low, high;
-} range;
-
-static void widen(range *r, double value)
-{
-    *r = (range){fmin(r->low, value), fmax(r->high, value)};
-}
-
-/* The ranges are ours, because gnuplot gives up on a curve that is flat or has no points. */
-static void set_ranges(FILE *out, const panel *p)
-{
-    range x = {NAN, NAN}, y = {NAN, NAN};
-    for (const curve *c = p->curves; c < p->curves + p->count; c++) {
-        const gsl_vector *heights[] = {&c->y, &c->lower, &c->upper};
-        for (size_t i = 0; i < c->y.size; i++) {
-            widen(&x, x_at(c, i));
-            for (size_t k = 0; k < 3; k++)
-                if (heights[k]->size && is_drawable(p, gsl_vector_get(heights[k], i)))
-                    widen(&y, gsl_vector_get(heights[k], i));
-        }
-    }
-    x = isfinite(x.high - x.low) ? x : (range){0, 1};
-    y = isnan(y.low) ? (range){1, 1} : p->y_least < 0 ? (range){p->y_least, fmax(0, y.high)} : y;
-    double margin = p->discrete || x.low == x.high ? fmax(0.5, (x.high - x.low) / 50) : 0;
-    fprintf(out, "set xrange [%.10e:%.10e]\n", x.low - margin, x.high + margin);
-    if (p->discrete && x.high - x.low < 12)
-        fputs("set xtics 1\n", out);
-    margin = fmax((y.high - y.low) / 20, y.high == 0 && y.low == 0 ? 1 : fabs(y.high) / 1e4);
-    if (p->logarithmic)
-        fprintf(out, "set logscale y\nset format y '%%g'\nset yrange [%.10e:%.10e]\n",
-                y.high < 10 * y.low ? exp10(floor(log10(y.low))) : y.low / 2, y.high * 2);
+    fprintf(out, "set %crange [%.12e:%.12e]\n", letter, r.low, r.high);
+    fprintf(out, "set format %c '%s'\n", letter, a->names.count ? "" : "%.12g");
+    if (a->logarithmic)
+        fprintf(out, "set logscale %c\n", letter);
+    if (a->names.count)
+        fprintf(out, "set %ctics 1,%.0f,%zu\n", letter, step, a->names.count);
+    else if (step > 0 && !a->logarithmic)
+        fprintf(out, "set %ctics %.12e\n", letter, step);
     else
-        fprintf(out, "set yrange [%.10e:%.10e]\n", y.low - margin, y.high + margin);
+        fprintf(out, "set %ctics autofreq\n", letter);
 }
 
-static void set_tics(FILE *out, cli_texts tics, bool as_text)
+/* As labels, because gnuplot cuts the text of a tic off after 49 bytes. */
+static void set_names(FILE *out, char letter, const axis *a, double step, double width,
+                      const char *how)
 {
-    fprintf(out, "set xtics %s (", as_text ? "" : "rotate by 45 right");
-    for (size_t i = 0; i < tics.count; i += 1 + (tics.count - 1) / (as_text ? 6 : MOST_TICS)) {
-        fputs(i ? ", " : "", out);
-        put_string(out, tics.values[i], true);
-        fprintf(out, " %zu", i + 1);
+    for (size_t i = 0; i < a->names.count; i += (size_t)step) {
+        fputs("set label ", out);
+        put_string(out, shortened(a->names.values[i], width));
+        fprintf(out, letter == 'x' ? " at first %zu, graph 0 %s\n" : " at graph 0, first %zu %s\n",
+                i + 1, how);
     }
-    fputs(")\nunset xlabel\n", out);
 }
 
-static bool has_band(const curve *c, bool as_text)
+static void set_margins(FILE *out, const frame *f, const page *sheet)
 {
-    return !as_text && c->lower.size && isfinite(gsl_vector_get(&c->lower, 0));
+    box b = f->plot;
+    fprintf(out,
+            "set lmargin at screen %.6f\nset rmargin at screen %.6f\n"
+            "set tmargin at screen %.6f\nset bmargin at screen %.6f\n",
+            b.left / sheet->width, (b.left + b.width) / sheet->width, 1 - b.top / sheet->height,
+            1 - (b.top + b.height) / sheet->height);
 }
 
-static void put_panel(FILE *out, const panel *p, bool as_text)
+static cli_texts one_line(const char *text, double width)
 {
-    fputs("unset logscale\nset xtics autofreq norotate center\nset format y '%g'\n", out);
-    set_text(out, "title", p->title);
-    set_text(out, "xlabel", p->x_label);
-    set_text(out, "ylabel", as_text ? "" : p->y_label);
-    set_ranges(out, p);
-    if (p->tics.count)
-        set_tics(out, p->tics, as_text);
+    return text ? wrapped(shortened(text, width), INFINITY) : (cli_texts){0};
+}
 
-    fputs("plot NaN notitle", out);
-    for (size_t k = 0; k < p->count; k++) {
-        const curve *c = &p->curves[k];
-        size_t type = k % LINE_TYPES + 1;
-        bool marked = p->discrete && c->y.size <= 60;
-        if (has_band(c, as_text))
-            fprintf(out, ", '-' using 1:%s linetype %zu notitle",
-                    marked ? "2:3:4 with yerrorbars dashtype 1" : "3:4 with filledcurves", type);
-        fprintf(out, ", '-' using 1:2 with %s linetype %zu title ",
-                marked ? "linespoints" : "lines", type);
-        put_string(out, c->title && p->count <= MOST_IN_LEGEND ? c->title : "", false);
+static void set_headings(FILE *out, const panel *p, const frame *f, const page *sheet)
+{
+    double centre = f->plot.left + f->plot.width / 2, bottom = f->plot.top + f->plot.height;
+    double room = (f->cell.width - widest(f->title)) / 2, middle = f->cell.left + f->cell.width / 2;
+    set_label(out, sheet, f->title, "center", fmax(middle - room, fmin(centre, middle + room)),
+              f->cell.top + LINE_HEIGHT + 2);
+    set_label(out, sheet, one_line(p->x.label, f->plot.width), "center", centre,
+              bottom + f->x.depth + LINE_HEIGHT + 5);
+    set_label(out, sheet, one_line(p->y.label, f->cell.height - 2 * LINE_HEIGHT),
+              "center rotate by 90", f->cell.left + LINE_HEIGHT, bottom - f->plot.height / 2);
+    if (f->legend_rows) {
+        fprintf(out, "set key horizontal center bottom maxcols %zu at ", f->legend_columns);
+        put_place(out, sheet, centre, f->plot.top - 4);
+        fputc('\n', out);
     }
-    fputc('\n', out);
-    for (const curve *c = p->curves; c < p->curves + p->count; c++)
-        for (int copy = has_band(c, as_text); copy >= 0; copy--)
-            put_points(out, p, c);
 }
 
-static void set_terminal(FILE *out, const picture_settings *s, size_t rows, size_t columns)
+/* A line leads to the point from a note that had to move away from it. */
+static void set_notes(FILE *out, const panel *p, const frame *f, const page *sheet)
 {
-    size_t width = columns * (s->width ? s->width : 560),
-           height = rows * (s->height ? s->height : 380);
-    height += s->title ? 30 : 0;
-    if (s->format == AS_TEXT)
-        fprintf(out, "set terminal dumb nofeed noenhanced size %zu,%zu\nset key below\n", s->width,
-                s->height ? s->height : 24);
-    else if (s->format == AS_PNG)
-        fprintf(out, "set terminal pngcairo noenhanced font 'sans,10' size %zu,%zu\n", width,
-                height);
-    else if (s->format == AS_PDF)
-        fprintf(out, "set terminal pdfcairo noenhanced font 'sans,10' size %.2fin,%.2fin\n",
-                (double)width / 100, (double)height / 100);
-    else
-        fprintf(out, "set terminal svg noenhanced font 'sans,13' background 'white' size %zu,%zu\n",
-                width, height);
+    placed_note placed[MOST_NOTES];
+    place_notes(p, f, placed);
+    for (const placed_note *n = placed; n < placed + p->note_count; n++) {
+        box b = n->text;
+        double x = fmax(b.left, fmin(n->x, b.left + b.width));
+        bool before = b.left + b.width / 2 < n->x;
+        set_label(out, sheet, n->lines, before ? "right" : "left", b.left + (before ? b.width : 0),
+                  b.top + LINE_HEIGHT / 2.0);
+        if (fabs(b.top + b.height / 2 - n->y) > b.height / 2) {
+            fputs("set arrow nohead linecolor rgb '#808080' linewidth 0.6 from ", out);
+            put_place(out, sheet, n->x, n->y);
+            fputs(" to ", out);
+            put_place(out, sheet, x, fmax(b.top + 4, fmin(n->y, b.top + b.height - 4)));
+            fputc('\n', out);
+        }
+    }
 }
 
-/* The colours of Okabe and Ito, each with a dash and a mark of its own. */
-static void set_style(FILE *out)
+static void put_panel(FILE *out, const panel *p, const frame *f, const page *sheet)
 {
-    static const char *const colours[LINE_TYPES] = {"0072b2", "d55e00", "009e73", "cc79a7",
-                                                    "000000", "e69f00", "56b4e9", "999999"};
-    static const char *const dashes[LINE_TYPES] = {
-        "solid", "(8,4)", "(2,3)", "(10,3,2,3)", "(16,4)", "(4,4)", "(10,3,2,3,2,3)", "(1,6)"};
-    static const int marks[LINE_TYPES] = {7, 4, 9, 12, 2, 6, 5, 10};
-    for (size_t i = 0; i < LINE_TYPES; i++)
-        fprintf(out,
-                "set linetype %zu linecolor rgb '#%s' linewidth 1.6 dashtype %s pointtype %d "
-                "pointsize 0.7\n",
-                i + 1, colours[i], dashes[i], marks[i]);
-    fputs("set style fill transparent solid 0.25 noborder\nset grid linecolor rgb '#cccccc'\n"
-          "set key above\nset border 3\nset tics nomirror\n",
+    fputs("\nunset logscale\nunset label\nunset arrow\n", out);
+    fputs(p->map ? "unset grid\nset border 15 front\nset style fill solid 1 noborder\n"
+                 : "set grid linecolor rgb '#cccccc'\nset border 3\n"
+                   "set style fill transparent solid 0.25 noborder\n",
           out);
+    set_margins(out, f, sheet);
+    set_headings(out, p, f, sheet);
+    set_axis(out, 'x', &p->x, f->ranges.x, f->x.step);
+    set_axis(out, 'y', &p->y, f->ranges.y, f->y.step);
+    set_names(out, 'x', &p->x, f->x.step, LONGEST_NAME,
+              f->x.upright ? "right rotate by 90 offset 0,-0.5" : "center offset 0,-1");
+    set_names(out, 'y', &p->y, f->y.step, LONGEST_NAME, "right offset -1.2,0");
+    set_notes(out, p, f, sheet);
+    if (p->map)
+        put_map(out, p->map, f, sheet);
+    else
+        put_curves(out, p, false);
+}
+
+static void set_terminal(FILE *out, picture_format format, const page *sheet)
+{
+    if (format == AS_PNG)
+        fprintf(out, "set terminal pngcairo noenhanced font 'sans,10' size %.0f,%.0f\n",
+                sheet->width, sheet->height);
+    else if (format == AS_PDF)
+        fprintf(out,
+                "set terminal pdfcairo noenhanced font 'sans,10' fontscale 0.72 size "
+                "%.2fin,%.2fin\n",
+                sheet->width / 100, sheet->height / 100);
+    else
+        fprintf(out,
+                "set terminal svg noenhanced font 'sans-serif,%d' background 'white' size "
+                "%.0f,%.0f\nset xtics offset 0,0.4\n",
+                FONT_SIZE, sheet->width, sheet->height);
+}
+
+static void put_page(FILE *out, const picture *drawing, const picture_settings *settings)
+{
+    page sheet = lay_out(drawing, settings);
+    set_terminal(out, settings->format, &sheet);
+    fputs("set tics nomirror out scale 0.6\n"
+          "set format cb '%.12g'\nset key reverse Left samplen 3\nset multiplot title ",
+          out);
+    put_lines(out, sheet.title);
+    fputc('\n', out);
+    for (size_t i = 0; i < drawing->count; i++)
+        put_panel(out, &drawing->panels[i], &sheet.frames[i], &sheet);
+    fputs("unset multiplot\n", out);
+}
+
+/* On a terminal a name gets so many characters, at about so many pixels for each. */
+enum { TEXT_NAME = 14, TEXT_PIXELS = 7 };
+
+static void put_text_panel(FILE *out, const panel *p, size_t width, size_t height)
+{
+    ranges r = ranges_of(p);
+    double across = fmax(1, (double)width - TEXT_NAME), up = fmax(1, (double)height - 8);
+    double x_step = p->x.discrete ? tic_step(&p->x, r.x, across, TEXT_NAME) : 0;
+    double y_step = p->y.discrete ? tic_step(&p->y, r.y, up, 1) : 0;
+    fputs("unset logscale\nunset label\n", out);
+    fprintf(out, "set lmargin %d\n", p->y.names.count ? TEXT_NAME + 2 : -1);
+    set_text(out, "title", p->title);
+    set_text(out, "xlabel", p->x.names.count ? " \n " : p->x.label);
+    set_axis(out, 'x', &p->x, r.x, x_step);
+    set_axis(out, 'y', &p->y, r.y, y_step);
+    set_names(out, 'x', &p->x, x_step, (TEXT_NAME - 1) * TEXT_PIXELS, "center offset 0,-1");
+    set_names(out, 'y', &p->y, y_step, TEXT_NAME * TEXT_PIXELS, "right offset -1,0");
+    for (const note *n = p->notes; n < p->notes + p->note_count; n++) {
+        bool on_the_right = n->x > (r.x.low + r.x.high) / 2;
+        fputs("set label ", out);
+        put_string(out, n->text);
+        fprintf(out, " front at %.12e,%.12e %s\n", n->x, n->y,
+                on_the_right ? "right offset -1,0" : "left offset 2,0");
+    }
+    if (p->map)
+        put_map_as_text(out, p->map, height, width);
+    else
+        put_curves(out, p, true);
+}
+
+/* The panels follow each other down the page. */
+static void put_text(FILE *out, const picture *drawing, const picture_settings *settings)
+{
+    size_t height = settings->height ? settings->height : 24;
+    fprintf(out, "set terminal dumb nofeed noenhanced size %zu,%zu\nset key below\n",
+            settings->width, height);
+    if (settings->title)
+        set_text(out, "multiplot layout 1,1 title", settings->title);
+    for (size_t i = 0; i < drawing->count; i++) {
+        put_text_panel(out, &drawing->panels[i], settings->width, height);
+        fputs("unset multiplot\n", out);
+    }
 }
 
 void write_script(FILE *script, const picture *drawing, const picture_settings *settings)
 {
-    bool as_text = settings->format == AS_TEXT;
-    size_t columns = drawing->count == 4 ? 2 : ml_min(drawing->count, 3);
-    size_t rows = (drawing->count + columns - 1) / columns;
     fputs("set encoding utf8\n", script);
-    set_terminal(script, settings, rows, columns);
-    if (!as_text)
-        set_style(script);
-    if (!as_text || settings->title) {
-        fprintf(script, "set multiplot layout %zu,%zu title ", as_text ? 1 : rows,
-                as_text ? 1 : columns);
-        put_string(script, settings->title ? settings->title : "", false);
-        fputc('\n', script);
-    }
-    /* As text, the panels follow each other down the page. */
-    for (size_t i = 0; i < drawing->count; i++) {
-        put_panel(script, &drawing->panels[i], as_text);
-        if (as_text || i + 1 == drawing->count)
-            fputs("unset multiplot\n", script);
-    }
+    (settings->format == AS_TEXT ? put_text : put_page)(script, drawing, settings);
 }

@@ -1,0 +1,61 @@
+/* Which values the ends of a map's colours stand for. */
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+#include "tensor-plot/choose.h"
+
+static gsl_vector finite_values(const map *m)
+{
+    size_t cells = m->z.size1 * m->z.size2, count = 0;
+    gsl_vector values = new_vector(cells);
+    for (size_t k = 0; k < cells; k++)
+        if (isfinite(m->z.data[k]))
+            values.data[count++] = m->z.data[k];
+    return ml_segment(&values, 0, count);
+}
+
+static void colour_about_zero(map *m, double largest)
+{
+    m->colours = largest > 0 ? (range){-largest, largest} : (range){-1, 1};
+    m->diverging = true;
+}
+
+static bool has_both_signs(gsl_vector values, double largest)
+{
+    double squares[2] = {0, 0};
+    for (size_t k = 0; k < values.size; k++)
+        squares[values.data[k] > 0] += pow(values.data[k] / largest, 2);
+    return fmin(squares[0], squares[1]) > DIVERGING_SHARE * (squares[0] + squares[1]);
+}
+
+void colour_values(map *m, cli_reals limits)
+{
+    if (limits.count) {
+        m->colours = (range){limits.values[0], limits.values[1]};
+        m->diverging = m->colours.low == -m->colours.high;
+        return;
+    }
+    gsl_vector values = finite_values(m);
+    m->colours = NO_RANGE;
+    for (size_t k = 0; k < values.size; k++)
+        widen(&m->colours, values.data[k]);
+    double largest = fmax(-m->colours.low, m->colours.high);
+    if (is_flat(m->colours) || has_both_signs(values, largest))
+        colour_about_zero(m, largest);
+}
+
+void colour_residuals(map *m)
+{
+    gsl_vector sizes = finite_values(m);
+    double largest = 0, usual = 0;
+    for (size_t k = 0; k < sizes.size; k++) {
+        sizes.data[k] = fabs(sizes.data[k]);
+        largest = fmax(largest, sizes.data[k]);
+    }
+    if (sizes.size)
+        usual = SPIKE_RATIO * gsl_stats_select(sizes.data, 1, sizes.size,
+                                               (size_t)(SPIKE_QUANTILE * (double)sizes.size));
+    bool cut_off = usual > 0 && usual < largest;
+    colour_about_zero(m, cut_off ? usual : largest);
+    m->label = cut_off ? cli_format("cut off; spikes reach %.3g", largest) : NULL;
+}

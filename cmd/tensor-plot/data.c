@@ -1,0 +1,97 @@
+#include "tensor-plot/data.h"
+
+#include <math.h>
+
+#include "cli/model.h"
+
+static void check_weights(const ml_tensor *A, const ml_tensor *W)
+{
+    bool fits = W->order == A->order;
+    for (size_t n = 0; fits && n < A->order; n++)
+        fits = W->shape[n] == 1 || W->shape[n] == A->shape[n];
+    if (!fits)
+        cli_fail(CLI_EXIT_INPUT,
+                 "the data are %s and cell_weights is %s; give weights of the same shape, or with "
+                 "modes of size 1",
+                 ml_shape_text(A).text, ml_shape_text(W).text);
+}
+
+static void check_model(const ml_tensor *A, const ml_cp_model *model)
+{
+    ml_tensor fitted = {.order = model->order};
+    for (size_t n = 0; n < model->order; n++)
+        fitted.shape[n] = model->U[n]->size1;
+    if (!ml_same_shape(A, &fitted))
+        cli_fail(CLI_EXIT_INPUT,
+                 "the data are %s and the model is of %s; give the data that it was fitted to",
+                 ml_shape_text(A).text, ml_shape_text(&fitted).text);
+}
+
+/* The factors of a model are matrices, and must not be taken for its data. */
+static const ml_entry *data_entry(void)
+{
+    bool has_tensor = cli_has("A");
+    for (size_t i = 0; i < cli_input()->count; i++)
+        has_tensor |= cli_input()->entries[i].values.order > 2;
+    if (!has_tensor && cli_has("U2"))
+        cli_fail(CLI_EXIT_INPUT, "this picture needs the data, and the input has only the model; "
+                                 "name the file of the data too, or fit with --keep");
+    const ml_entry *entry = cli_only_array("A");
+    cli_tensor(entry->name, 2, ML_MAX_ORDER);
+    return entry;
+}
+
+plotted_data read_data(bool with_model)
+{
+    plotted_data data = {.entry = data_entry()};
+    if (cli_has(CLI_WEIGHTS)) {
+        data.weights = cli_tensor(CLI_WEIGHTS, 0, ML_MAX_ORDER);
+        check_weights(&data.entry->values, data.weights);
+    }
+    if (with_model) {
+        if (!cli_has("U1"))
+            cli_fail(CLI_EXIT_INPUT, "this picture needs a model of the data, and the input has no "
+                                     "U1; name the file that cpd-sgsd wrote too");
+        data.model = cli_model();
+        check_model(&data.entry->values, &data.model);
+    }
+    return data;
+}
+
+ml_cpd_diagnostics diagnose(const plotted_data *data)
+{
+    ml_cpd_options options = ml_cpd_defaults();
+    options.cell_weights = data->weights;
+    ml_cpd_diagnostics found;
+    cli_check(ml_cpd_diagnose(cli_context(), &data->entry->values, &data->model, &options, &found));
+    *cli_lasting() = found.memory;
+    return found;
+}
+
+/* A mode of size 1 serves every index. */
+static double cell_of(const ml_tensor *T, const size_t *index)
+{
+    size_t offset = 0;
+    for (size_t n = 0; n < T->order; n++)
+        offset = offset * T->shape[n] + (T->shape[n] > 1 ? index[n] : 0);
+    return T->data[offset];
+}
+
+double data_at(const plotted_data *data, const size_t *index)
+{
+    bool ignored = data->weights && cell_of(data->weights, index) == 0;
+    return ignored ? NAN : cell_of(&data->entry->values, index);
+}
+
+double model_at(const plotted_data *data, const size_t *index)
+{
+    const ml_cp_model *model = &data->model;
+    double sum = 0;
+    for (size_t r = 0; r < model->rank; r++) {
+        double term = model->weights ? gsl_vector_get(model->weights, r) : 1;
+        for (size_t n = 0; n < model->order; n++)
+            term *= ML_AT(model->U[n], index[n], r);
+        sum += term;
+    }
+    return sum;
+}
