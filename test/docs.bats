@@ -67,7 +67,7 @@ run_page() {
 }
 
 @test "includes point one way" {
-    local -A allowed=([core]='' [linalg]='core' [io]='core' [tensor]='core linalg' [sgsd]='core linalg'
+    local -A allowed=([core]='' [linalg]='core' [io]='core' [eem]='core' [tensor]='core linalg' [sgsd]='core linalg'
         [cpd]='core linalg tensor sgsd' [bls]='core linalg tensor' [hammerstein]='core linalg tensor bls')
     for layer in "${!allowed[@]}"; do
         while read -r included; do

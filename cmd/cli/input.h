@@ -14,6 +14,9 @@ void cli_read(void);
  * operands, number 0 is standard input. An array without a name takes the first of `inputs`. */
 const ml_bundle *cli_read_operand(size_t index);
 
+/* The same for a file that an option names. --keep does not pass its entries on. */
+const ml_bundle *cli_read_file(const char *path);
+
 /* Frees an operand that was read by itself, with all that was taken from it. */
 void cli_release_operand(size_t index);
 

@@ -194,6 +194,20 @@ const ml_bundle *cli_read_operand(size_t index)
     return read_range(index, index + 1, (cli_texts){1, &cli.program->inputs[0].name});
 }
 
+const ml_bundle *cli_read_file(const char *path)
+{
+    ml_bundle *read = cli_alloc(2, sizeof *read), *named = read + 1;
+    cli_check_io(ml_bundle_read_with(cli_context(), path, &cli.reading, read));
+    ml_entry *entries = cli_alloc(read->count, sizeof *entries);
+    for (size_t i = 0; i < read->count; i++)
+        entries[i] = read->entries[i];
+    *named = (ml_bundle){read->count, entries, NULL};
+    name_the_unnamed(named, (cli_texts){1, &cli.program->inputs[0].name});
+    cli.sole_file = NULL;
+    cli_use(named);
+    return named;
+}
+
 void cli_release_operand(size_t index)
 {
     static const ml_bundle nothing;

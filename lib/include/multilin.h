@@ -6,6 +6,7 @@
 #include <multilin/bundle.h>
 #include <multilin/core.h>
 #include <multilin/cpd.h>
+#include <multilin/eem.h>
 #include <multilin/hammerstein.h>
 #include <multilin/hammerstein_analysis.h>
 #include <multilin/model.h>

@@ -1,0 +1,50 @@
+#include "cli/wavelengths.h"
+
+#include <math.h>
+#include <multilin/eem.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/text/labels.h"
+
+static double wavelength_in(const char *label)
+{
+    static const char *const prefixes[] = {"ex", "em", "x"};
+    for (size_t k = 0; k < sizeof prefixes / sizeof *prefixes; k++)
+        if (strncasecmp(label, prefixes[k], strlen(prefixes[k])) == 0) {
+            label += strlen(prefixes[k]);
+            label += strspn(label, " _=");
+        }
+    size_t length = strspn(label, "0123456789.,");
+    bool has_unit = strcasecmp(label + length + strspn(label + length, " _"), "nm") == 0;
+    return ml_label_value(has_unit ? cli_format("%.*s", (int)length, label) : label);
+}
+
+const double *cli_wavelengths(const ml_entry *labels, size_t count)
+{
+    if (labels && labels->kind == ML_ARRAY)
+        return ml_tensor_size(&labels->values) == count ? labels->values.data : NULL;
+    if (!labels || labels->text_count != count)
+        return NULL;
+    double *values = cli_alloc(count, sizeof *values);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = wavelength_in(labels->texts[i]);
+        if (!isfinite(values[i]))
+            return NULL;
+    }
+    return values;
+}
+
+ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights)
+{
+    if (A->order != 3)
+        return 0;
+    ml_eem_scans scans = {
+        .intensities = *A,
+        .emission = cli_wavelengths(ml_bundle_find(cli_input(), "labels2"), A->shape[1]),
+        .excitation = cli_wavelengths(ml_bundle_find(cli_input(), "labels3"), A->shape[2]),
+        .cell_weights = cell_weights};
+    ml_doubts doubts = 0;
+    cli_check(ml_eem_check_scatter(cli_context(), &scans, &doubts));
+    return doubts;
+}

@@ -1,0 +1,86 @@
+/* The constants of the corrections. Wavelengths are in nm. */
+#ifndef ML_EEM_TUNING_H
+#define ML_EEM_TUNING_H
+
+/* What a fluorometer can reach. Labels outside are something else. */
+#define ML_EEM_LEAST_NM 150.0
+#define ML_EEM_MOST_NM 2000.0
+
+/* Two exports of one grid differ by their rounding, and by no more than this. */
+#define ML_EEM_SAME_NM 0.06
+
+/* The O-H stretch of water, 3400 per cm, per nm. */
+#define ML_RAMAN_SHIFT 3400e-7
+
+/* The definition of the Raman unit. */
+#define ML_RAMAN_EXCITATION 350.0
+#define ML_RAMAN_FROM 371.0
+#define ML_RAMAN_TO 428.0
+
+/* The peak of an excitation this far from 350 nm still lies within those limits. */
+#define ML_RAMAN_MOST_DETUNING 10.0
+
+/* Past this sum of the two absorbances, less than a fifth of the light is left, and the correction
+ * depends on the geometry of the cell. */
+#define ML_MOST_ABSORBANCE 1.5
+
+/* ---- Finding the bands ---- */
+
+/* Second differences are taken over steps in this range, each twice the last. Shorter ones see
+ * only noise, and longer ones the fluorescence. A coarser grid uses its own step. */
+#define ML_SHORTEST_STEP 1.5
+#define ML_LONGEST_STEP 10.0
+enum { ML_MOST_STEPS = 3 };
+
+/* Roughness does not count below this share of the bright fluorescence, nor below what a peak of
+ * that height and this standard deviation has. Data without noise would else have no floor. */
+#define ML_NEGLIGIBLE_ROUGHNESS 0.002
+#define ML_SMOOTH_PEAK_NM 50.0
+#define ML_BRIGHT_QUANTILE 0.9
+
+/* Cells this far from both Rayleigh lines are taken for fluorescence before any band is known. */
+#define ML_CLEAR_OF_RAYLEIGH 30.0
+
+/* A band may lie this far off its line, through calibration or another solvent, and reach this far
+ * from it, with the widest slits. */
+#define ML_BAND_SHIFT 10.0
+#define ML_BAND_REACH 60.0
+
+/* A cell is compared with those in this stretch farther from the line. Scatter dies away within
+ * it, and the roughness of fluorescence hardly changes. */
+#define ML_FLANK_NM 20.0
+
+/* The logarithm of the ratio between the two. A band needs a clear cliff on both sides, or a
+ * steep one on either, each by so many standard errors. It then goes on while there is a slope. */
+#define ML_CLEAR_CLIFF 0.4
+#define ML_STEEP_CLIFF 1.1
+#define ML_CLIFF_ERRORS 3.5
+#define ML_SLOPE 0.25
+#define ML_SLOPE_ERRORS 2.0
+
+/* The longest break in that slope. A longer one is the valley before the next band. */
+#define ML_GAP_NM 5.0
+
+/* A tail is lost in the noise of a second difference before it is lost in that of a cell. */
+#define ML_TAIL_ALLOWANCE 1.15
+
+/* In a band that was cut before, a cell that holds a value outweighs so many that do not. */
+enum { ML_CUT_PENALTY = 4, ML_LEAST_CUT_CELLS = 3 };
+
+/* With so many times more light below the Rayleigh line than above it, the axes are swapped. */
+#define ML_SWAPPED_RATIO 3.0
+
+/* ---- The check before a fit ---- */
+
+/* Enough samples to tell a share of a tenth from one of a hundredth. */
+enum { ML_RIDGE_SAMPLES = 16 };
+
+/* A ridge is what exceeds twice the cells this far to each side. A fluorescence peak is too wide
+ * to leave more than a per cent or two that way. */
+#define ML_RIDGE_NM 18.0
+#define ML_RIDGE_CONTRAST 2.0
+
+/* Of the sum of squares. From here on, scatter outweighs the weaker compounds of a mixture. */
+#define ML_DOMINANT_RIDGE 0.1
+
+#endif
