@@ -1,153 +1,99 @@
-/* Along emission, fluorescence is smooth and scatter is not. So a cell holds scatter if it departs
- * from the straight line through two cells farther from the band, and by more than the cells out
- * there do: the roughness falls off a cliff at the edge of a band. A narrow peak of fluorescence
- * has cliffs too, but at a fixed emission. Only those of scatter keep their distance from the line,
- * and so survive the mean over the excitations. */
+/* A band is found by its cliffs, widened to the feet of its peak, and then along its tails. */
 #include "eem/bands.h"
 
-#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-/* One side of a line, at one scale. */
-typedef struct {
-    const ml_eem_survey *survey;
-    const ml_roughness *roughness;
-    const bool *taken; /* the cells of the other bands */
-    ml_scatter_line line;
-    int side;       /* 1 above the line, -1 below */
-    double *buffer; /* a number for each row */
-} flank;
+#include "eem/track.h"
 
-/* The mean over the excitations of the logarithm of the fall, and its standard error. */
-typedef struct {
-    double fall, error;
-} cliff;
+static const ml_scatter_band NO_BAND = {NAN, NAN};
 
-typedef struct {
-    cliff steepest;
-    double edge; /* the last distance with a slope */
-} descent;
-
-/* How far cell (i, j) departs from the two cells beyond it; NaN if it cannot be told. */
-static double departure(const flank *f, ptrdiff_t i, size_t j)
+/* From the line to the nearest cliffs. A side that shows none is taken to be like the other. */
+static ml_scatter_band between_cliffs(const ml_track *track)
 {
-    const ml_eem_grid *grid = f->survey->grid;
-    ptrdiff_t stride = f->side * (ptrdiff_t)f->roughness->stride;
-    for (ptrdiff_t k = 0, row = i; k < 3; k++, row += stride)
-        if (row < 0 || (size_t)row >= grid->rows || f->taken[(size_t)row * grid->columns + j])
-            return NAN;
-    return f->roughness->values[(size_t)(i + stride) * grid->columns + j];
-}
-
-/* The departure of a cell less the median of those in the stretch beyond it. */
-static double fall_from(const flank *f, size_t i, size_t j)
-{
-    const ml_eem_grid *grid = f->survey->grid;
-    size_t count = 0;
-    for (ptrdiff_t row = (ptrdiff_t)i + f->side; row >= 0 && (size_t)row < grid->rows;
-         row += f->side) {
-        if (count > 0 && fabs(grid->emission[row] - grid->emission[i]) > ML_FLANK_NM)
-            break;
-        double beyond = departure(f, row, j);
-        if (!isnan(beyond))
-            f->buffer[count++] = beyond;
+    ml_scatter_band band = NO_BAND;
+    for (size_t scale = 0; scale < track->survey->scales; scale++) {
+        ml_cliff down = ml_surest_cliff(track, scale, -1), up = ml_surest_cliff(track, scale, 1);
+        /* A cliff below the Raman line alone is where fluorescence begins. */
+        double steepest = track->line == ML_RAMAN_1 ? up.fall : fmax(down.fall, up.fall);
+        if (fmin(down.fall, up.fall) > 0 || steepest > ML_STEEP_CLIFF)
+            band =
+                (ml_scatter_band){fmin(band.below, down.distance), fmin(band.above, up.distance)};
     }
-    return count ? departure(f, (ptrdiff_t)i, j) - gsl_stats_median(f->buffer, 1, count) : NAN;
+    if (isnan(band.below) && isnan(band.above))
+        return NO_BAND;
+    return (ml_scatter_band){fmax(isnan(band.below) ? band.above : band.below, 0),
+                             fmax(isnan(band.above) ? band.below : band.above, 0)};
 }
 
-static bool is_nearest_line(ml_scatter_line line, double emission, double excitation)
+/* A NaN gives 0. */
+static double in_paces(const ml_track *track, double distance)
 {
-    double distance = fabs(emission - ml_scatter_emission(line, excitation));
-    for (ml_scatter_line other = 0; other < ML_SCATTER_LINES; other++)
-        if (fabs(emission - ml_scatter_emission(other, excitation)) < distance)
-            return false;
-    return true;
+    return track->pace * round(fmax(distance, 0) / track->pace);
 }
 
-/* At this distance from the line. With `own_ground`, only where no other line is nearer. */
-static cliff cliff_at(const flank *f, double distance, bool own_ground)
+static double with_tail(const ml_track *track, int side, double distance)
 {
-    const ml_eem_grid *grid = f->survey->grid;
-    double count = 0, sum = 0, squares = 0;
-    for (size_t j = 0; j < grid->columns; j++) {
-        double nm = ml_scatter_emission(f->line, grid->excitation[j]) + f->side * distance;
-        size_t i = ml_nearest(grid->emission, grid->rows, nm);
-        if (fabs(grid->emission[i] - nm) > f->survey->step / 2 + ML_EEM_SAME_NM ||
-            (own_ground && !is_nearest_line(f->line, nm, grid->excitation[j])))
-            continue;
-        double fall = fall_from(f, i, j);
-        if (!isnan(fall)) {
-            count++;
-            sum += fall;
-            squares += fall * fall;
-        }
+    double end = ml_end_of_slope(track, side, distance);
+    return fmax(end * ML_TAIL_ALLOWANCE + track->pace / 2, end + ML_NEARLY_A_PACE * track->pace);
+}
+
+/* What was cut, with NaN for a side that was not, may be only the crest. */
+static ml_scatter_band visible_band(const ml_track *track, ml_scatter_band cut)
+{
+    ml_scatter_band band = between_cliffs(track);
+    if (isnan(band.below) && !ml_has_crest(track))
+        return NO_BAND;
+    band = (ml_scatter_band){fmax(band.below, in_paces(track, cut.below)),
+                             fmax(band.above, in_paces(track, cut.above))};
+    if (!ml_widen_to_feet(track, &band)) {
+        double nearer = fmin(band.below, band.above);
+        if (nearer > ML_FOOT_NM && !ml_has_crest(track))
+            return NO_BAND;
+        band.below = band.above = fmax(fmin(nearer, ML_NARROW_CREST), in_paces(track, ML_FOOT_NM));
     }
-    if (count == 0)
-        return (cliff){NAN, NAN};
-    /* One more excitation, with the variance that noise alone has, steadies that of a few. */
-    double variance = (squares - sum * sum / count + 1 / (double)f->survey->samples) / count;
-    return (cliff){sum / count, sqrt(variance / count)};
+    return (ml_scatter_band){with_tail(track, -1, band.below), with_tail(track, 1, band.above)};
 }
 
-static bool exceeds(cliff c, double fall, double errors)
+/* Scatter fades with the fourth power of the wavelength, and filters may stop the second order, so
+ * that is also looked for at the shorter half of the excitations, and so on. */
+static ml_scatter_band visible_in_part(ml_track track, ml_scatter_band cut)
 {
-    return c.fall > fall && c.fall > errors * c.error;
-}
-
-/* Finds the steepest cliff near the line, and follows it outwards. The second difference has a zero
- * on the shoulder of a peak, so a gap as long as its step does not end the slope. */
-static descent descend(const flank *f)
-{
-    double pace = fmax(f->survey->step, 1), gap = (double)f->roughness->stride * f->survey->step;
-    int first = -(int)(ML_BAND_SHIFT / pace), last = (int)(ML_BAND_REACH / pace), edge = 0;
-    descent found = {{0, 0}, NAN};
-    for (int k = first; k <= last; k++) {
-        cliff here = cliff_at(f, k * pace, true);
-        if (exceeds(here, found.steepest.fall, ML_CLIFF_ERRORS)) {
-            found.steepest = here;
-            edge = k;
-        }
+    const ml_eem_grid *grid = track.survey->grid;
+    ml_scatter_band band = visible_band(&track, cut);
+    if (track.line < ML_RAYLEIGH_2)
+        return band;
+    size_t first = 0;
+    while (first < grid->columns && ml_track_row(&track, first, 0) == SIZE_MAX)
+        first++;
+    while (track.columns > first && ml_track_row(&track, track.columns - 1, 0) == SIZE_MAX)
+        track.columns--;
+    while (isnan(band.below) && (track.columns - first) / 2 >= ML_FEWEST_EXCITATIONS) {
+        track.columns = first + (track.columns - first) / 2;
+        band = visible_band(&track, cut);
     }
-    if (found.steepest.fall <= ML_CLEAR_CLIFF)
-        return found;
-    for (int k = edge + 1; k <= last && (k - edge - 1) * pace <= fmin(gap, ML_GAP_NM); k++)
-        if (exceeds(cliff_at(f, k * pace, false), ML_SLOPE, ML_SLOPE_ERRORS))
-            edge = k;
-    found.edge = fmax(edge, 0) * pace * ML_TAIL_ALLOWANCE + pace / 2;
-    return found;
+    return band;
 }
 
-/* The widest band that any scale shows. A side that shows nothing is taken to be like the other. */
-static ml_scatter_band visible_band(flank f)
+/* All the bands are images of the same slits, so a much wider one has run on into fluorescence.
+ * And the second order of a Raman band that cannot be seen is fainter still. */
+static ml_scatter_band within_reason(ml_scatter_band band, ml_scatter_line line,
+                                     const ml_scatter_band *found)
 {
-    ml_scatter_band band = {NAN, NAN};
-    for (size_t scale = 0; scale < f.survey->scales; scale++) {
-        f.roughness = &f.survey->roughness[scale];
-        f.side = -1;
-        descent down = descend(&f);
-        f.side = 1;
-        descent up = descend(&f);
-        if (fmin(down.steepest.fall, up.steepest.fall) > ML_CLEAR_CLIFF ||
-            fmax(down.steepest.fall, up.steepest.fall) > ML_STEEP_CLIFF)
-            band = (ml_scatter_band){fmax(band.below, down.edge), fmax(band.above, up.edge)};
-    }
-    return (ml_scatter_band){isnan(band.below) ? band.above : band.below,
-                             isnan(band.above) ? band.below : band.above};
+    if (isnan(band.below) || (line == ML_RAMAN_2 && found[ML_RAMAN_1].above == 0))
+        return NO_BAND;
+    double rayleigh = fmax(found[ML_RAYLEIGH_1].below, found[ML_RAYLEIGH_1].above);
+    double limit =
+        rayleigh > 0 ? (line == ML_RAMAN_1 ? 1 : 2) * (rayleigh + ML_RAMAN_BREADTH) : INFINITY;
+    return (ml_scatter_band){fmin(band.below, limit), fmin(band.above, limit)};
 }
 
-static void mark_other_bands(const ml_eem_grid *grid, const ml_scatter_band *bands,
-                             ml_scatter_line line, bool *taken)
+static void mark_band(const ml_eem_grid *grid, ml_scatter_line line, ml_scatter_band band,
+                      bool *taken)
 {
     for (size_t j = 0; j < grid->columns; j++) {
-        double centres[ML_SCATTER_LINES];
-        for (ml_scatter_line other = 0; other < ML_SCATTER_LINES; other++)
-            centres[other] = ml_scatter_emission(other, grid->excitation[j]);
-        for (size_t i = 0, c = j; i < grid->rows; i++, c += grid->columns) {
-            taken[c] = false;
-            for (ml_scatter_line other = 0; other < ML_SCATTER_LINES; other++)
-                taken[c] |=
-                    other != line && ml_in_band(bands[other], grid->emission[i] - centres[other]);
-        }
+        double centre = ml_scatter_emission(line, grid->excitation[j]);
+        for (size_t i = 0; i < grid->rows; i++)
+            taken[i * grid->columns + j] |= ml_in_band(band, grid->emission[i] - centre);
     }
 }
 
@@ -165,15 +111,16 @@ void ml_find_bands(ml_work *work, const ml_eem_survey *survey,
     static const ml_scatter_line order[] = {ML_RAYLEIGH_1, ML_RAYLEIGH_2, ML_RAMAN_1, ML_RAMAN_2};
     const ml_eem_grid *grid = survey->grid;
     bool *taken = ml_alloc(work, grid->rows * grid->columns, sizeof *taken);
-    flank f = {.survey = survey, .taken = taken, .buffer = ml_doubles(work, grid->rows)};
-    for (size_t k = 0; k < ML_SCATTER_LINES; k++)
-        bands[k] = (ml_scatter_band){0, 0};
     for (size_t k = 0; k < ML_SCATTER_LINES && !ml_failed(work); k++) {
-        f.line = order[k];
-        mark_other_bands(grid, bands, f.line, taken);
-        ml_scatter_band visible = visible_band(f);
-        bands[f.line] = (ml_scatter_band){
-            width_of(visible.below, ml_cut_extent(work, survey, taken, f.line, -1)),
-            width_of(visible.above, ml_cut_extent(work, survey, taken, f.line, 1))};
+        ml_track track = ml_track_along(work, survey, order[k], taken);
+        if (ml_failed(work))
+            return;
+        ml_scatter_band cut = {ml_cut_extent(work, &track, -1), ml_cut_extent(work, &track, 1)};
+        ml_scatter_band visible = visible_in_part(track, cut);
+        if (track.line != ML_RAYLEIGH_1)
+            visible = within_reason(visible, track.line, bands);
+        bands[track.line] = (ml_scatter_band){width_of(visible.below, cut.below),
+                                              width_of(visible.above, cut.above)};
+        mark_band(grid, track.line, bands[track.line], taken);
     }
 }

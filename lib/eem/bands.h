@@ -9,9 +9,4 @@
 void ml_find_bands(ml_work *work, const ml_eem_survey *survey,
                    ml_scatter_band bands[ML_SCATTER_LINES]);
 
-/* How far from the line, upwards for side 1 and downwards for -1, the cells were cut or zeroed in
- * every sample; NaN if they were not. Cells that are `taken` by other bands do not count. */
-double ml_cut_extent(ml_work *work, const ml_eem_survey *survey, const bool *taken,
-                     ml_scatter_line line, int side);
-
 #endif

@@ -3,7 +3,7 @@
 #include <gsl/gsl_sort_double.h>
 #include <math.h>
 
-#include "eem/bands.h"
+#include "eem/track.h"
 
 /* Below the first Rayleigh line, zero is the true value. */
 static bool is_void(double magnitude, ml_scatter_line line, int side)
@@ -25,9 +25,10 @@ static double best_extent(const double *distances, const double *votes, size_t c
     return extent < ML_BAND_REACH - ML_LONGEST_STEP ? extent : NAN;
 }
 
-double ml_cut_extent(ml_work *work, const ml_eem_survey *survey, const bool *taken,
-                     ml_scatter_line line, int side)
+double ml_cut_extent(ml_work *work, const ml_track *track, int side)
 {
+    const ml_eem_survey *survey = track->survey;
+    ml_scatter_line line = track->line;
     const ml_eem_grid *grid = survey->grid;
     ml_mark mark = ml_work_mark(work);
     double *distances = ml_doubles(work, grid->rows * grid->columns);
@@ -39,7 +40,7 @@ double ml_cut_extent(ml_work *work, const ml_eem_survey *survey, const bool *tak
         double centre = ml_scatter_emission(line, grid->excitation[j]);
         for (size_t i = 0, c = j; i < grid->rows; i++, c += grid->columns) {
             double distance = side * (grid->emission[i] - centre);
-            if (distance >= 0 && distance <= ML_BAND_REACH && !taken[c]) {
+            if (distance >= 0 && distance <= ML_BAND_REACH && !track->taken[c]) {
                 distances[count] = distance;
                 votes[count++] = is_void(survey->magnitude[c], line, side) ? 1 : -ML_CUT_PENALTY;
             }

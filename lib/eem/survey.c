@@ -6,7 +6,8 @@
 #include "core/pass.h"
 
 /* A pass that sums squares over the samples. Map 0 is of the values, and the others of the
- * roughness at each scale. Each is a landscape of sums, and then one of counts. */
+ * roughness at each scale. Each is a landscape of sums, and then one of counts. The sums of the
+ * values themselves come last. */
 typedef struct {
     const ml_eem_survey *survey;
     const double *landscapes, *factors;
@@ -86,6 +87,10 @@ static void add_sample(const ml_eem_survey *survey, const double *x, double fact
                         sums + size + i * columns);
         }
     }
+    sums += 2 * size;
+#pragma omp simd
+    for (size_t c = 0; c < size; c++)
+        sums[c] += x[c] == x[c] ? factor * x[c] : 0;
 }
 
 static void add_share(size_t part, void *shared)
@@ -125,14 +130,15 @@ static double bright_fluorescence(ml_work *work, const ml_eem_survey *survey)
 }
 
 /* A cell that is zero in every sample was set so, and the step down to it is not roughness. */
-static void take_logarithms(const ml_eem_survey *survey, const ml_roughness *map, double bright)
+static void take_logarithms(const ml_eem_survey *survey, const ml_roughness *map)
 {
     const ml_eem_grid *grid = survey->grid;
     size_t k = map->stride, apart = k * grid->columns;
     const double *magnitude = survey->magnitude;
     for (size_t i = k; i + k < grid->rows; i++) {
         double step = (grid->emission[i + k] - grid->emission[i - k]) / 2;
-        double least = bright * fmax(ML_NEGLIGIBLE_ROUGHNESS, pow(step / ML_SMOOTH_PEAK_NM, 2));
+        double least =
+            survey->bright * fmax(ML_NEGLIGIBLE_ROUGHNESS, pow(step / ML_SMOOTH_PEAK_NM, 2));
         for (size_t c = i * grid->columns; c < (i + 1) * grid->columns; c++) {
             bool measured =
                 magnitude[c - apart] > 0 && magnitude[c] > 0 && magnitude[c + apart] > 0;
@@ -148,7 +154,7 @@ ml_eem_survey ml_survey_scans(ml_work *work, const ml_eem_grid *grid, const doub
     ml_eem_survey survey = {.grid = grid, .samples = samples, .step = median_step(work, grid)};
     if (with_roughness)
         choose_scales(&survey);
-    size_t size = grid->rows * grid->columns, length = 2 * size * (1 + survey.scales);
+    size_t size = grid->rows * grid->columns, length = size * (2 * survey.scales + 3);
     size_t parts = ml_min(samples, ml_pass_parts(work, (double)samples * (double)length));
     pass p = {&survey, landscapes, sample_factors(work, landscapes, samples, size),
               ml_partials_new(work, parts, length)};
@@ -158,10 +164,13 @@ ml_eem_survey ml_survey_scans(ml_work *work, const ml_eem_grid *grid, const doub
     if (!sums)
         return survey;
     survey.magnitude = root_means(sums, size);
-    double bright = bright_fluorescence(work, &survey);
+    survey.mean = sums + length - size;
+    for (size_t c = 0; c < size; c++)
+        survey.mean[c] /= sums[size + c];
+    survey.bright = bright_fluorescence(work, &survey);
     for (size_t scale = 0; scale < survey.scales; scale++) {
         survey.roughness[scale].values = root_means(sums + 2 * size * (1 + scale), size);
-        take_logarithms(&survey, &survey.roughness[scale], bright);
+        take_logarithms(&survey, &survey.roughness[scale]);
     }
     return survey;
 }

@@ -18,6 +18,8 @@ typedef struct {
     size_t samples;
     double step;       /* the median between emissions */
     double *magnitude; /* the root mean square over the samples, in no unit; NaN if none has one */
+    double *mean;      /* the same, with its sign */
+    double bright;     /* the magnitude of the fluorescence near its peaks */
     size_t scales;
     ml_roughness roughness[ML_MOST_STEPS];
 } ml_eem_survey;

@@ -32,10 +32,13 @@
 #define ML_LONGEST_STEP 10.0
 enum { ML_MOST_STEPS = 3 };
 
+/* No band is worth measuring more finely. */
+#define ML_FINEST_PACE 1.0
+
 /* Roughness does not count below this share of the bright fluorescence, nor below what a peak of
  * that height and this standard deviation has. Data without noise would else have no floor. */
 #define ML_NEGLIGIBLE_ROUGHNESS 0.002
-#define ML_SMOOTH_PEAK_NM 50.0
+#define ML_SMOOTH_PEAK_NM 100.0
 #define ML_BRIGHT_QUANTILE 0.9
 
 /* Cells this far from both Rayleigh lines are taken for fluorescence before any band is known. */
@@ -54,15 +57,43 @@ enum { ML_MOST_STEPS = 3 };
  * steep one on either, each by so many standard errors. It then goes on while there is a slope. */
 #define ML_CLEAR_CLIFF 0.4
 #define ML_STEEP_CLIFF 1.1
-#define ML_CLIFF_ERRORS 3.5
+#define ML_SURE_ERRORS 3.5
 #define ML_SLOPE 0.25
 #define ML_SLOPE_ERRORS 2.0
 
-/* The longest break in that slope. A longer one is the valley before the next band. */
-#define ML_GAP_NM 5.0
+/* The foot of a peak is at this share of its height, which for a Gaussian is 2.3 standard
+ * deviations out. The chord ends at least so far beyond it. */
+#define ML_FOOT_HEIGHT 0.07
+#define ML_FOOT_NM 4.0
+
+/* A peak whose feet are farther from its line, or from its cliffs, is fluorescence. Cliffs that
+ * are near the line then still make a band, which stands on that peak. */
+#define ML_CREST_TO_FOOT 25.0
+#define ML_FARTHEST_FOOT 35.0
+
+/* A crest is looked for above the cells up to this far away, which the widest slits need. */
+#define ML_NARROW_CREST 12.0
+
+/* Fluorescence below this share of the bright one bends a chord less than noise moves it. */
+#define ML_DARK 0.1
+
+/* Fluorescence is no narrower than this standard deviation, once it is averaged along a line; and
+ * a crest that is a smaller share of it than this may be a flaw in the instrument's correction. */
+#define ML_NARROW_PEAK_NM 20.0
+#define ML_LEAST_CREST 0.04
+
+/* What the breadth of the O-H band itself may add to each side. */
+#define ML_RAMAN_BREADTH 8.0
+
+/* Over fewer, a peak of fluorescence could pass for a line. */
+enum { ML_FEWEST_EXCITATIONS = 6 };
 
 /* A tail is lost in the noise of a second difference before it is lost in that of a cell. */
 #define ML_TAIL_ALLOWANCE 1.15
+
+/* Where a line runs between the cells of a coarse grid, a tail may reach almost to the first
+ * distance that looked clean. */
+#define ML_NEARLY_A_PACE 0.8
 
 /* In a band that was cut before, a cell that holds a value outweighs so many that do not. */
 enum { ML_CUT_PENALTY = 4, ML_LEAST_CUT_CELLS = 3 };
