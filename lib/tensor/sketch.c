@@ -16,6 +16,37 @@ size_t ml_sketch_cells(const ml_data *A, size_t size)
     return cells;
 }
 
+/* The core as the squarest matrix, which has the shortest Khatri-Rao products. */
+static gsl_matrix squarest(ml_work *work, const ml_data *core, size_t *split)
+{
+    size_t best = core->shape[0];
+    *split = 1;
+    for (size_t n = 2, rows = best; n < core->order; n++) {
+        rows *= core->shape[n - 1];
+        if (rows + core->cells / rows < best + core->cells / best) {
+            best = rows;
+            *split = n;
+        }
+    }
+    return ml_as_matrix(ml_data_array(work, core), best, core->cells / best);
+}
+
+/* Packing adds some D to W^2 o A, and so 2 <D, A> to the squared norm. With that the misfit changes
+ * by only 2 <D, A - model>. */
+static double packed_squared_norm(ml_work *work, const ml_sketch *sketch, const double *cells)
+{
+    const ml_data *A = sketch->A;
+    const double *unweighted = cells;
+    if (A->weighted) {
+        ml_data core = ml_project(work, A, sketch->tucker.X);
+        unweighted = ml_data_array(work, &core);
+    }
+    double change = 0;
+    for (size_t i = 0; !ml_failed(work) && i < sketch->tucker.core.cells; i++)
+        change += ml_packing_error(cells[i]) * unweighted[i];
+    return A->norm * A->norm + 2 * change;
+}
+
 ml_sketch ml_sketch_of(ml_work *work, const ml_data *A, size_t size)
 {
     size_t sizes[ML_MAX_ORDER] = {0};
@@ -23,19 +54,14 @@ ml_sketch ml_sketch_of(ml_work *work, const ml_data *A, size_t size)
         sizes[n] = sketched_size(A, n, size);
     ml_data linear = ml_derive(work, A, &(ml_derivation){.kind = ML_TIMES_SQUARED_WEIGHTS});
     ml_sketch sketch = {A, .tucker = ml_truncate_quickly(work, &linear, sizes, size)};
-    const double *cells = ml_data_array(work, &sketch.tucker.core);
-
-    /* The squarest matrix has the shortest Khatri-Rao products. */
-    for (size_t split = 1, least = SIZE_MAX; split < A->order; split++) {
-        size_t sides[2] = {1, 1};
-        for (size_t n = 0; n < A->order; n++)
-            sides[n >= split] *= sizes[n];
-        if (sides[0] + sides[1] < least) {
-            least = sides[0] + sides[1];
-            sketch.split = split;
-            sketch.cells = ml_as_matrix(cells, sides[0], sides[1]);
-        }
-    }
+    if (ml_failed(work))
+        return sketch;
+    gsl_matrix cells = squarest(work, &sketch.tucker.core, &sketch.split);
+    sketch.cells[0] = ml_pack(work, ml_widest_lanes(), CblasNoTrans, &cells);
+    sketch.cells[1] = ml_pack(work, ml_widest_lanes(), CblasTrans, &cells);
+    ml_mark mark = ml_work_mark(work);
+    sketch.squared_norm = packed_squared_norm(work, &sketch, cells.data);
+    ml_release(work, mark);
     return sketch;
 }
 
@@ -46,9 +72,8 @@ ml_right_sides ml_right_sides_new(ml_work *work, const ml_sketch *sketch, const 
         .small = ml_kruskal_new(work, model->order, sketch->tucker.core.shape, model->rank)};
     r.sums = ml_kruskal_like(work, r.small);
     for (size_t side = 0; side < 2; side++) {
-        size_t length = side ? sketch->cells.size2 : sketch->cells.size1;
-        r.sides[side] = ml_padded_matrix(work, length, model->rank);
-        r.products[side] = ml_padded_matrix(work, length, model->rank);
+        r.sides[side] = ml_matrix(work, sketch->cells[side].rows, model->rank);
+        r.products[side] = ml_matrix(work, sketch->cells[side].rows, model->rank);
     }
     if (!ml_failed(work))
         ml_tucker_project(&sketch->tucker, model, r.small);
@@ -72,8 +97,7 @@ void ml_right_side(ml_right_sides *r, size_t n, gsl_matrix *out)
                  other = 1 - side;
     if (!r->current[side]) {
         ml_khatri_rao_rows(r->small, ends[other], ends[other + 1], 0, r->sides[other]);
-        ml_thin_product(side ? CblasTrans : CblasNoTrans, &sketch->cells, r->sides[other],
-                        ML_THIN_SET, r->products[side], &(ml_lookahead){0});
+        ml_packed_product(&sketch->cells[side], r->sides[other], r->products[side]);
         r->current[side] = true;
     }
     ml_clear_factor(&r->sums->stacked);

@@ -7,13 +7,15 @@
 #ifndef ML_TENSOR_SKETCH_H
 #define ML_TENSOR_SKETCH_H
 
+#include "linalg/packed.h"
 #include "tensor/tucker.h"
 
 typedef struct {
     const ml_data *A;
     ml_tucker tucker; /* of W^2 o A */
-    size_t split;     /* the modes before it make the rows of `cells`, and the rest the columns */
-    gsl_matrix cells; /* of the core */
+    size_t split;     /* the modes before it make the rows of a matrix, and the rest its columns */
+    ml_packed cells[2]; /* the core as that matrix, and as its transpose */
+    double squared_norm; /* |W o A|^2 for the cells as packing has rounded them */
 } ml_sketch;
 
 /* The cells of the sketch whose modes are cut to at most `size` where they may be. */

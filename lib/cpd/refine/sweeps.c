@@ -44,7 +44,7 @@ static double inner_product(const gsl_matrix *X, const gsl_matrix *Y)
 static void evaluate(state *s, size_t n)
 {
     const gsl_matrix *U = &s->model->U[n];
-    s->f = s->A->norm * s->A->norm - inner_product(&s->right->U[n], U) -
+    s->f = s->sides.sketch->squared_norm - inner_product(&s->right->U[n], U) -
            inner_product(&s->descent->U[n], U);
     s->size = 0;
     for (size_t r = 0; r < U->size2; r++) {
