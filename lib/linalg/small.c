@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "core/simd.h"
 
@@ -22,6 +23,12 @@ ML_INLINE void eliminate(double *A, size_t n, size_t k)
     }
 }
 
+/* What rounding may leave of a diagonal entry whose index depends on the earlier ones. */
+ML_INLINE double least_pivot(double diagonal)
+{
+    return 4 * DBL_EPSILON * diagonal + DBL_MIN;
+}
+
 ML_INLINE void invert(size_t n, double *A, const double *keep)
 {
     if (n == 0)
@@ -30,7 +37,7 @@ ML_INLINE void invert(size_t n, double *A, const double *keep)
     for (size_t k = 0; k < n; k++)
         diagonal[k] = A[k * n + k];
     for (size_t k = 0; k < n; k++)
-        if ((!keep || keep[k] != 0) && A[k * n + k] > 4 * DBL_EPSILON * diagonal[k] + DBL_MIN)
+        if ((!keep || keep[k] != 0) && A[k * n + k] > least_pivot(diagonal[k]))
             eliminate(A, n, k);
         else
             for (size_t j = 0; j < n; j++)
@@ -74,24 +81,69 @@ void ml_add_rows_times_blocks(double factor, const gsl_matrix *X, const double *
     add_rows(factor, X, blocks, out);
 }
 
-ML_INLINE void invert_each(size_t n, double *A, size_t count, const double *diagonal)
+/* One small inversion mostly waits for its own divisions, so several are made side by side: entry
+ * (i, j) of each stands in the vector A[i * n + j]. Up to this order they fit the nearest cache. */
+enum { TOGETHER = 8, LARGEST_TOGETHER = 16 };
+typedef double together[TOGETHER];
+
+/* As eliminate(). A pivot that is not above `least` has the reciprocal 0, which clears its index.
+ */
+ML_INLINE void eliminate_together(together *A, size_t n, size_t k, const together least)
 {
-    for (size_t k = 0; k < count; k++, A += n * n) {
-        for (size_t i = 0; i < n; i++)
-            A[i * n + i] += diagonal[i];
-        invert(n, A, NULL);
+    together *pivot_row = A + k * n, multiple;
+    ML_EACH(l, TOGETHER) {
+        double pivot = pivot_row[k][l], kept = pivot > least[l];
+        multiple[l] = kept / (kept * pivot + (1 - kept));
+        pivot_row[k][l] = 1;
+    }
+    for (size_t j = 0; j < n; j++)
+        ML_EACH(l, TOGETHER)
+            pivot_row[j][l] *= multiple[l];
+    for (together *row = A; row < A + n * n; row += n) {
+        if (row == pivot_row)
+            continue;
+        memcpy(multiple, row[k], sizeof multiple);
+        memset(row[k], 0, sizeof multiple);
+        for (size_t j = 0; j < n; j++)
+            ML_EACH(l, TOGETHER)
+                row[j][l] -= multiple[l] * pivot_row[j][l];
     }
 }
 
-ML_VECTORIZED static void invert_blocks(double *blocks, size_t count, size_t n,
-                                        const double *diagonal)
+ML_INLINE void invert_together(size_t n, double *blocks, const double *keep)
 {
-    ML_WITH_CONSTANT(n, invert_each, blocks, count, diagonal)
+    together A[LARGEST_TOGETHER * LARGEST_TOGETHER], least[LARGEST_TOGETHER];
+    for (size_t l = 0; l < TOGETHER; l++) {
+        const double *block = blocks + l * n * n;
+        for (size_t k = 0; k < n * n; k++)
+            A[k][l] = block[k];
+        for (size_t k = 0; k < n; k++)
+            least[k][l] = !keep || keep[l * n + k] != 0 ? least_pivot(block[k * n + k]) : INFINITY;
+    }
+    for (size_t k = 0; k < n; k++)
+        eliminate_together(A, n, k, least[k]);
+    for (size_t l = 0; l < TOGETHER; l++)
+        for (size_t k = 0; k < n * n; k++)
+            blocks[l * n * n + k] = A[k][l];
 }
 
-void ml_invert_blocks(double *blocks, size_t count, size_t n, const double *diagonal)
+ML_INLINE void invert_each(size_t n, double *blocks, size_t count, const double *keep)
 {
-    invert_blocks(blocks, count, n, diagonal);
+    size_t k = 0;
+    for (; n <= LARGEST_TOGETHER && k + TOGETHER <= count; k += TOGETHER)
+        invert_together(n, blocks + k * n * n, keep ? keep + k * n : NULL);
+    for (; k < count; k++)
+        invert_any(blocks + k * n * n, n, keep ? keep + k * n : NULL);
+}
+
+ML_VECTORIZED static void invert_blocks(double *blocks, size_t count, size_t n, const double *keep)
+{
+    ML_WITH_CONSTANT(n, invert_each, blocks, count, keep)
+}
+
+void ml_invert_blocks(double *blocks, size_t count, size_t n, const double *keep)
+{
+    invert_blocks(blocks, count, n, keep);
 }
 
 void ml_transpose_thin(const gsl_matrix *A, gsl_matrix *B)

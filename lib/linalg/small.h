@@ -9,8 +9,8 @@
  * earlier ones to working precision is left out too. */
 void ml_invert_submatrix(double *A, size_t n, const double *keep);
 
-/* The same for so many whole matrices in a row, after adding `diagonal` to that of each. */
-void ml_invert_blocks(double *blocks, size_t count, size_t n, const double *diagonal);
+/* The same for so many matrices in a row, with n entries of `keep` for each. */
+void ml_invert_blocks(double *blocks, size_t count, size_t n, const double *keep);
 
 /* B = A', without a call of BLAS for each row. */
 void ml_transpose_thin(const gsl_matrix *A, gsl_matrix *B);

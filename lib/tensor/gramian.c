@@ -74,6 +74,7 @@ static bool has_row_blocks(const ml_gramian *H)
 static void update(ml_gramian *H, ml_modes changed, ml_modes wanted)
 {
     size_t N = H->model->order, size = H->model->rank * H->model->rank;
+    H->summed &= ~changed;
     double share = H->approximate ? 1 - (double)H->A->missing / (double)H->A->cells : 1;
     for (size_t n = 0; n < N; n++)
         if (changed & ml_mode(n))

@@ -21,6 +21,7 @@ struct ml_gramian {
     double *row_blocks;  /* otherwise: the diagonal block of each row of the stacked factors */
     double *row_damping; /* and the share of a damping that suits that row; NULL for all */
     double *room;        /* for the storage */
+    ml_modes summed;     /* the factors whose sums in that room are up to date */
     /* For scattered missing cells: take the complete J' J times the share of observed cells. */
     bool approximate;
 };

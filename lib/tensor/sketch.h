@@ -14,7 +14,7 @@ typedef struct {
     const ml_data *A;
     ml_tucker tucker; /* of W^2 o A */
     size_t split;     /* the modes before it make the rows of a matrix, and the rest its columns */
-    ml_packed cells[2]; /* the core as that matrix, and as its transpose */
+    ml_packed cells[2];  /* the core as that matrix, and as its transpose */
     double squared_norm; /* |W o A|^2 for the cells as packing has rounded them */
 } ml_sketch;
 

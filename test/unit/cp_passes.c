@@ -1,5 +1,7 @@
 /* The passes, the Gauss-Newton operator and the compression, against plain loops and differences.
  */
+#include "linalg/packed.h"
+#include "linalg/small.h"
 #include "linalg/thin.h"
 #include "support/cp.h"
 #include "tensor/gramian.h"
@@ -235,12 +237,71 @@ static void every_version_of_the_thin_product_matches_blas(void **state)
     }
 }
 
+/* Whole numbers are packed exactly. The zeros make some columns of a block vanish, and some blocks.
+ */
+static void every_version_of_the_packed_product_matches_blas(void **state)
+{
+    ml_work *work = *state;
+    gsl_rng *random = ml_random(work, "test", 0);
+    for (size_t t = 0; t < 60; t++) {
+        size_t m = 1 + 7 * t % 41, n = 1 + t % 29, depth = 1 + t * t % 601;
+        CBLAS_TRANSPOSE_t op = t % 2 ? CblasTrans : CblasNoTrans;
+        gsl_matrix *A = random_matrix(work, random, t % 2 ? depth : m, t % 2 ? m : depth);
+        for (size_t i = 0; i < A->size1; i++)
+            for (size_t j = 0; j < A->size2; j++)
+                ML_AT(A, i, j) = t % 3 && i > j ? 0 : round(100 * ML_AT(A, i, j));
+        gsl_matrix *B = random_matrix(work, random, depth, n), *expected = ml_matrix(work, m, n);
+        gsl_blas_dgemm(op, CblasNoTrans, 1, A, B, 0, expected);
+        for (size_t lanes = 2; lanes <= ml_widest_lanes(); lanes *= 2) {
+            ml_packed packed = ml_pack(work, lanes, op, A);
+            gsl_matrix *C = random_matrix(work, random, m, n);
+            ml_packed_product(&packed, B, C);
+            assert_at_most(matrix_distance(C, expected), 1e-14 * ml_frobenius(expected));
+        }
+    }
+}
+
+/* Each block has an index that is not to be kept, and every third has one that is all zeros. */
+static void many_small_blocks_are_inverted_on_the_indices_kept(void **state)
+{
+    ml_work *work = *state;
+    gsl_rng *random = ml_random(work, "test", 0);
+    for (size_t n = 1, count = 19; n < 20; n++) {
+        gsl_matrix *blocks = ml_matrix(work, count * n, n), *keep = ml_matrix(work, count, n);
+        gsl_matrix *product = ml_matrix(work, n, n);
+        gsl_matrix_set_all(keep, 1);
+        for (size_t k = 0; k < count; k++) {
+            gsl_matrix *X = random_matrix(work, random, 3 * n, n),
+                       block = ml_block(blocks, k * n, 0, n, n);
+            gsl_vector first = ml_column(X, 0);
+            gsl_vector_scale(&first, k % 3 > 0);
+            ml_multiply_tn(X, X, &block);
+            ML_AT(keep, k, k % n) = 0;
+        }
+        gsl_matrix *inverses = ml_matrix_copy(work, blocks);
+        ml_invert_blocks(inverses->data, count, n, keep->data);
+        for (size_t k = 0; k < count; k++) {
+            gsl_matrix block = ml_block(blocks, k * n, 0, n, n),
+                       inverse = ml_block(inverses, k * n, 0, n, n);
+            ml_multiply(&inverse, &block, product);
+            for (size_t i = 0; i < n; i++)
+                for (size_t j = 0; j < n; j++) {
+                    bool left_out = j == k % n || (j == 0 && k % 3 == 0);
+                    assert_near(ML_AT(left_out ? &inverse : product, i, j), !left_out && i == j,
+                                1e-12);
+                }
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORK_TEST(residual_and_gradient_match_plain_loops),
         WORK_TEST(gauss_newton_operator_matches_differences),
         WORK_TEST(every_version_of_the_thin_product_matches_blas),
+        WORK_TEST(every_version_of_the_packed_product_matches_blas),
+        WORK_TEST(many_small_blocks_are_inverted_on_the_indices_kept),
         WORK_TEST(mode_products_match_the_unfolding),
         WORK_TEST(singular_values_keep_their_digits_down_to_1e_10),
         WORK_TEST(hooi_keeps_more_than_hosvd_and_no_turn_keeps_more),

@@ -1,5 +1,8 @@
 /* What the search leans on: masks with a pattern, sketches, and the rules for ending it. */
+#include <float.h>
+
 #include "core/multistart.h"
+#include "cpd/refine/sweeps.h"
 #include "support/cp.h"
 #include "tensor/gramian.h"
 #include "tensor/sketch.h"
@@ -58,7 +61,8 @@ static void a_shared_mask_gives_the_gauss_newton_matrix_of_its_cells(void **stat
     }
 }
 
-/* The first mode has rank 3, so cutting it to 4 loses nothing. */
+/* The first mode has rank 3, so cutting it to 4 loses nothing but the rounding of each cell to
+ * single precision. */
 static void a_lossless_sketch_gives_the_right_sides_of_the_tensor(void **state)
 {
     ml_work *work = *state;
@@ -78,14 +82,34 @@ static void a_lossless_sketch_gives_the_right_sides_of_the_tensor(void **state)
             ml_right_side(&sides, n, side);
             gsl_matrix_memcpy(&model->U[n], random_matrix(work, random, A.shape[n], 2));
             ml_factor_changed(&sides, n);
-            double expected = 0, found = 0;
-            for (size_t i = 0; i < A.cells; i++)
+            double expected = 0, found = 0, squares = 0;
+            for (size_t i = 0; i < A.cells; i++) {
                 expected +=
                     squared_weight(&A, &W, i) * A.scale * cells.data[i] * model_cell(model, i);
+                squares += pow(model_cell(model, i), 2);
+            }
             for (size_t i = 0; i < 2 * A.shape[n]; i++)
                 found += ML_AT(side, i / 2, i % 2) * ML_AT(&model->U[n], i / 2, i % 2);
-            assert_near(found, expected, 1e-10 * A.norm * sqrt((double)A.cells));
+            assert_near(found, expected, FLT_EPSILON / 2 * A.norm * sqrt(squares));
         }
+    }
+}
+
+/* Rounding the cells would shift f by more than this, if the norm did not follow. */
+static void sweeps_report_the_misfit_of_a_close_fit(void **state)
+{
+    ml_work *work = *state;
+    ml_cp_recipe recipe = spectra;
+    recipe.noise = 1e-3;
+    for (size_t t = 0; t < 3; t++) {
+        ml_tensor cells = sample_of(work, t, recipe).A, W = pattern(work, t % 2);
+        ml_data A = ml_data_of(work, &cells, t < 2 ? &W : NULL);
+        ml_sketch sketch = ml_sketch_of(work, &A, SIZE_MAX);
+        ml_kruskal *model = random_model(work, ml_random(work, "test", t), &cells, 4);
+        ml_sweep_plan plan = {2000, .restraint = 0.3, .tolerance = 1e-6, .to_beat = INFINITY};
+        double f = ml_cp_sweeps(work, &sketch, &(ml_constraints){.order = 3}, &plan, model).f;
+        assert_at_most(f, pow(2e-3 * A.norm, 2));
+        assert_near(f, ml_residual(work, &A, model, 0, NULL), 1e-4 * f);
     }
 }
 
@@ -155,6 +179,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WORK_TEST(a_shared_mask_gives_the_gauss_newton_matrix_of_its_cells),
         WORK_TEST(a_lossless_sketch_gives_the_right_sides_of_the_tensor),
+        WORK_TEST(sweeps_report_the_misfit_of_a_close_fit),
         WORK_TEST(a_finished_search_has_seldom_missed_the_best_basin),
         WORK_TEST(a_single_start_is_trusted_only_where_it_is_the_best),
         WORK_TEST(the_minors_recover_ranks_above_two_dimensions_bare),

@@ -32,7 +32,10 @@ static void solve_rows(ml_work *work, const ml_factor_problem *p, gsl_matrix *g,
     if (!inverses)
         return;
     memcpy(inverses, ml_gramian_block(p->H, p->n, 0), count * R * R * sizeof *inverses);
-    ml_invert_blocks(inverses, count, R, p->curvature);
+    for (size_t r = 0; r < R; r++)
+        for (size_t i = 0; i < count; i++)
+            inverses[(i * R + r) * R + r] += p->curvature[r];
+    ml_invert_blocks(inverses, count, R, NULL);
     gsl_matrix shared = ml_as_matrix(inverses, R, R);
     if (blocks_differ(p))
         ml_add_rows_times_blocks(1, g, inverses, U);

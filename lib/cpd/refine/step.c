@@ -47,12 +47,14 @@ static void invert_blocks(ml_step_solver *s)
     size_t R = free->rank;
     for (size_t n = 0; n < free->order; n++) {
         double penalty = ml_penalty_curvature(&s->problem->constraints, n);
-        for (size_t i = 0, rows = rows_differ(s, n) ? free->U[n].size1 : 1; i < rows; i++) {
-            gsl_matrix block = ml_as_matrix(s->inverses[n] + i * R * R, R, R);
-            memcpy(block.data, ml_gramian_block(s->H, n, i), R * R * sizeof(double));
-            gsl_matrix_add_diagonal(&block, penalty + damping_of(s, n, i));
-            ml_invert_submatrix(block.data, R, &ML_AT(&free->U[n], i, 0));
+        size_t rows = rows_differ(s, n) ? free->U[n].size1 : 1;
+        for (size_t i = 0; i < rows; i++) {
+            double *block = s->inverses[n] + i * R * R, added = penalty + damping_of(s, n, i);
+            memcpy(block, ml_gramian_block(s->H, n, i), R * R * sizeof *block);
+            for (size_t r = 0; r < R; r++)
+                block[r * R + r] += added;
         }
+        ml_invert_blocks(s->inverses[n], rows, R, free->U[n].data);
     }
 }
 
@@ -81,12 +83,21 @@ static void precondition(void *shared, gsl_vector *r, gsl_vector *z)
     ml_confine(&s->problem->constraints, &s->face, s->z);
 }
 
+ML_INLINE void add_scaled_rows_of(size_t R, const gsl_matrix *X, double scale, const double *of_row,
+                                  gsl_matrix *out)
+{
+    for (size_t i = 0; i < X->size1; i++) {
+        const double *x = &ML_AT(X, i, 0), factor = scale * of_row[i];
+        double *sum = &ML_AT(out, i, 0);
+        ML_EACH(r, R)
+            sum[r] += factor * x[r];
+    }
+}
+
 ML_VECTORIZED static void add_scaled_rows(const gsl_matrix *X, double scale, const double *of_row,
                                           gsl_matrix *out)
 {
-    for (size_t i = 0; i < X->size1; i++)
-        ML_EACH(r, X->size2)
-            ML_AT(out, i, r) += scale * of_row[i] * ML_AT(X, i, r);
+    ML_WITH_CONSTANT(X->size2, add_scaled_rows_of, X, scale, of_row, out)
 }
 
 /* out += mu D X */

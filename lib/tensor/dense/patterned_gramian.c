@@ -63,7 +63,7 @@ static gsl_matrix products(const ml_gramian *H, const ml_kruskal *X, size_t side
 }
 
 /* Sums x u' over the other side, with the weights, into a table of this side. */
-static gsl_matrix sum_across(const ml_gramian *H, const ml_kruskal *X, size_t which, size_t side)
+static void sum_across(const ml_gramian *H, const ml_kruskal *X, size_t which, size_t side)
 {
     gsl_matrix terms = products(H, X, 1 - side), sums = table(H, which, side);
     gsl_matrix room = table(H, ROOM, 1 - side);
@@ -73,26 +73,36 @@ static gsl_matrix sum_across(const ml_gramian *H, const ml_kruskal *X, size_t wh
     else
         ml_thin_product(side ? CblasTrans : CblasNoTrans, pattern_of(H)->V, &terms, ML_THIN_SET,
                         &sums, &(ml_lookahead){0});
-    return table(H, which, side);
 }
 
-/* total += the sum of the rows of A * B, entry by entry. */
-ML_VECTORIZED static void add_row_products(const gsl_matrix *A, const gsl_matrix *B, double *total)
+ML_INLINE void add_row_products_of(size_t R, const gsl_matrix *A, const gsl_matrix *B,
+                                   double *restrict total)
 {
     for (size_t i = 0; i < A->size1; i++) {
         const double *a = &ML_AT(A, i, 0), *b = &ML_AT(B, i, 0);
-        ML_EACH(k, A->size2)
+        ML_EACH(k, R * R)
             total[k] += a[k] * b[k];
     }
 }
 
-ML_VECTORIZED static void scale_rows(const gsl_matrix *T, const double *G, double *blocks)
+/* total += the sum of the rows of A * B, entry by entry, for tables of this rank. */
+ML_VECTORIZED static void add_row_products(size_t R, const gsl_matrix *A, const gsl_matrix *B,
+                                           double *total){
+    ML_WITH_CONSTANT(R, add_row_products_of, A, B, total)}
+
+ML_INLINE
+    void scale_rows_of(size_t R, const gsl_matrix *T, const double *G, double *restrict blocks)
 {
-    for (size_t i = 0; i < T->size1; i++, blocks += T->size2) {
+    for (size_t i = 0; i < T->size1; i++, blocks += R * R) {
         const double *t = &ML_AT(T, i, 0);
-        ML_EACH(k, T->size2)
+        ML_EACH(k, R * R)
             blocks[k] = G[k] * t[k];
     }
+}
+
+ML_VECTORIZED static void scale_rows(const gsl_matrix *T, const gsl_matrix *G, double *blocks)
+{
+    ML_WITH_CONSTANT(G->size1, scale_rows_of, T, G->data, blocks)
 }
 
 /* Entry k of the product of the Gram matrices of the modes in a set. */
@@ -130,30 +140,52 @@ static void row_blocks(ml_gramian *H, ml_modes wanted)
 {
     const size_t *modes = pattern_of(H)->modes, size = H->model->rank * H->model->rank;
     ml_modes others = other_modes(H);
-    for (size_t side = 0; side < 2; side++)
-        if (wanted & (ml_mode(modes[side]) | (side ? 0 : others))) {
-            gsl_matrix T = sum_across(H, H->model, SUMS, side);
-            scale_rows(&T, H->Gamma[modes[0]][modes[1]].data, ml_row_blocks_of(H, modes[side]));
+    for (size_t side = 0; side < 2; side++) {
+        ml_modes own = ml_mode(modes[side]), across = ml_mode(modes[1 - side]);
+        if (wanted & (own | (side ? 0 : others)) && !(H->summed & across)) {
+            sum_across(H, H->model, SUMS, side);
+            H->summed |= across;
         }
+        gsl_matrix T = table(H, SUMS, side);
+        if (wanted & own)
+            scale_rows(&T, &H->Gamma[modes[0]][modes[1]], ml_row_blocks_of(H, modes[side]));
+    }
     if (!(wanted & others))
         return;
     gsl_matrix T = table(H, SUMS, 0), own = products(H, H->model, 0);
     double *total = memset(total_of(H), 0, size * sizeof *total);
-    add_row_products(&T, &own, total);
+    add_row_products(H->model->rank, &T, &own, total);
     for (size_t n = 0; n < H->model->order; n++)
         for (size_t k = 0; others & ml_mode(n) && k < size; k++)
             ml_row_blocks_of(H, n)[k] = total[k] * gram_product(H, others & ~ml_mode(n), k);
 }
 
-/* The change of the blocks, dG * T + G * dT. */
-ML_VECTORIZED static void change_blocks(const gsl_matrix *T, const double *G, const double *dG,
-                                        const gsl_matrix *dT, double *blocks)
+/* A row u with the step x has the block G * T, which changes by dG * T + G * dT. Its row of the
+ * product is x times the block, plus u times the change. */
+ML_INLINE void multiply_rows_of(size_t R, const ml_gramian *H, size_t side, const gsl_matrix *X,
+                                gsl_matrix *out)
 {
-    for (size_t i = 0; i < T->size1; i++, blocks += T->size2) {
-        const double *t = &ML_AT(T, i, 0), *dt = &ML_AT(dT, i, 0);
-        ML_EACH(k, T->size2)
-            blocks[k] = dG[k] * t[k] + G[k] * dt[k];
+    const size_t *modes = pattern_of(H)->modes;
+    const double *G = H->Gamma[modes[0]][modes[1]].data, *dG = H->S.data;
+    gsl_matrix T = table(H, SUMS, side), dT = table(H, CHANGES, side);
+    for (size_t i = 0; i < X->size1; i++) {
+        const double *t = &ML_AT(&T, i, 0), *dt = &ML_AT(&dT, i, 0), *x = &ML_AT(X, i, 0),
+                     *u = &ML_AT(&H->model->U[modes[side]], i, 0);
+        double sum[R];
+        ML_EACH(s, R)
+            sum[s] = 0;
+        for (size_t r = 0, k = 0; r < R; r++, k += R)
+            ML_EACH(s, R)
+                sum[s] +=
+                    G[k + s] * (x[r] * t[k + s] + u[r] * dt[k + s]) + u[r] * dG[k + s] * t[k + s];
+        memcpy(&ML_AT(out, i, 0), sum, sizeof sum);
     }
+}
+
+ML_VECTORIZED static void multiply_rows(const ml_gramian *H, size_t side, const gsl_matrix *X,
+                                        gsl_matrix *out)
+{
+    ML_WITH_CONSTANT(X->size2, multiply_rows_of, H, side, X, out)
 }
 
 static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
@@ -169,15 +201,10 @@ static void gauss_newton(ml_gramian *H, const ml_kruskal *X, ml_kruskal *out)
     for (size_t k = 0; k < size; k++)
         H->S.data[k] = gram_change(H, others, k);
     for (size_t side = 0; side < 2; side++) {
-        size_t n = modes[side];
-        gsl_matrix T = table(H, SUMS, side), dT = sum_across(H, X, CHANGES, side);
+        sum_across(H, X, CHANGES, side);
         gsl_matrix across = table(H, SUMS, 1 - side), terms = table(H, PRODUCTS, 1 - side);
-        add_row_products(&across, &terms, change);
-        double *changes = table(H, ROOM, side).data;
-        change_blocks(&T, H->Gamma[modes[0]][modes[1]].data, H->S.data, &dT, changes);
-        ml_clear_factor(&out->U[n]);
-        ml_add_rows_times_blocks(1, &X->U[n], ml_row_blocks_of(H, n), &out->U[n]);
-        ml_add_rows_times_blocks(1, &U[n], changes, &out->U[n]);
+        add_row_products(R, &across, &terms, change);
+        multiply_rows(H, side, &X->U[modes[side]], &out->U[modes[side]]);
     }
     for (size_t n = 0; n < X->order; n++) {
         if (!(others & ml_mode(n)))
