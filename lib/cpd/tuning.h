@@ -122,6 +122,10 @@ enum {
 static const double ML_SWEEP_TOLERANCE = 1e-8;
 static const double ML_BRIEF_TOLERANCE = 1e-6;
 
+/* Within this factor of the f of an isolated fit, no term can be missing: each is worth far more.
+ */
+static const double ML_NEARLY_THERE = 2;
+
 /* Below this share of |A|^2, the expanded square cannot tell one minimum from another. */
 static const double ML_SWEEP_ROUNDING = 1e-8;
 
@@ -192,11 +196,11 @@ enum {
  */
 
 enum {
-    /* Runs go so many at a time, whatever the threads. The larger batch, which keeps threads busy,
-     * is for runs of which the budget holds ML_BRIEF_RUNS or more. */
+    /* Runs go so many at a time, whatever the threads. A larger batch keeps threads busier, and
+     * is taken if the budget holds ML_BATCHES of them. */
     ML_LEAST_BATCH = 2,
     ML_MOST_BATCH = 8,
-    ML_BRIEF_RUNS = 64,
+    ML_BATCHES = 8,
     /* A search that lasts this long checks by a refit whether it is only placing a needless term.
      */
     ML_STARTS_BEFORE_REFIT = 32,
@@ -207,7 +211,7 @@ enum {
     /* A fit that is isolated but for its missing cells or weights needs only so many votes. */
     ML_HITS_IF_ISOLATED = 3,
     /* A fit that only serves the choice of the rank stops at those votes too, or at so many starts.
-     */
+     * So does one whose starts would only place a costly term on other noise. */
     ML_HASTY_STARTS = 8,
     /* The gain from a coarse stage to the tensor is taken as known after so many minima. */
     ML_LEAST_PRECEDENTS = 3

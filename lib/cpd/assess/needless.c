@@ -22,9 +22,9 @@ size_t ml_needless_term(ml_work *work, const ml_cp_problem *problem, const ml_kr
 
     ml_mark mark = ml_work_mark(work);
     ml_cp_control control = {
-        ML_REFIT_ITERATIONS,      ML_ROUGH_TOLERANCE,  .near = true,
-        .one_of_many = true,      .brief_steps = true, .to_beat = misfit + spurious,
-        .stage = "without a term"};
+        ML_REFIT_ITERATIONS,         ML_ROUGH_TOLERANCE,       .near = true,
+        .one_of_many = true,         .brief_steps = true,      .to_beat = misfit + spurious,
+        .enough = misfit + spurious, .stage = "without a term"};
     ml_kruskal *others = ml_without_term(work, model, r);
     bool needless = others && ml_cp_lm(work, problem, &control, others).f < control.to_beat;
     ml_release(work, mark);

@@ -133,7 +133,7 @@ static ml_stop iterate(ml_work *work, state *s, const ml_cp_control *control)
         outcome->rough = control->one_of_many && outcome->iterations >= ML_QUICK_ITERATIONS;
         if (outcome->rough && fabs(predicted) <= ML_ROUGH_TOLERANCE * outcome->f)
             return ML_CONVERGED;
-        if (is_hopeless(s, control, predicted)) {
+        if (is_hopeless(s, control, predicted) || outcome->f < control->enough) {
             outcome->rough = true;
             return ML_MAX_ITERATIONS;
         }

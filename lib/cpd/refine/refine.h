@@ -15,6 +15,7 @@ typedef struct {
     bool brief_steps;   /* a step may be solved for roughly, to save time */
     double most_effort; /* unless 0 */
     double to_beat;     /* unless 0, it gives up when f is plainly not going to fall to this */
+    double enough;      /* it stops as soon as f is below this */
     const char *stage;  /* for progress reports */
     ml_trace *trace;    /* of |A - model| */
 } ml_cp_control;

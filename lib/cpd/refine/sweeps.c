@@ -153,6 +153,10 @@ ml_cp_outcome ml_cp_sweeps(ml_work *work, const ml_sketch *sketch,
         outcome.f = fmax(0, s.f);
         s.restraint = s.restraint > ML_LEAST_RESTRAINT ? s.restraint * ML_FADING : 0;
         least = s.restraint > 0 ? INFINITY : fmin(least, outcome.f);
+        if (outcome.f < plan->enough) {
+            outcome.prospect = outcome.f;
+            break;
+        }
         if (++outcome.iterations % ML_SWEEPS_BETWEEN_TESTS)
             continue;
         double fall = (earlier - least) / ML_SWEEPS_BETWEEN_TESTS;

@@ -14,6 +14,7 @@ typedef struct {
     double tolerance;   /* on the relative fall of f in a sweep */
     double to_beat;     /* it gives up when f is plainly not going to reach this */
     double most_effort; /* unless 0 */
+    double enough;      /* it stops at this f, and leaves the rest to a faster method */
 } ml_sweep_plan;
 
 /* Improves a feasible model in place. No two modes may be tied. */

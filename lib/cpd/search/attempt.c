@@ -194,6 +194,11 @@ void ml_copy_attempt(const ml_attempt *from, ml_attempt *to)
     }
 }
 
+bool ml_is_exact(const ml_data *A, const ml_cp_outcome *outcome)
+{
+    return outcome->stop == ML_CONVERGED && sqrt(outcome->f) <= A->precision * A->norm;
+}
+
 /* Of two that differ by rounding, the better is the one that converged. */
 bool ml_is_better(const ml_data *A, const ml_cp_outcome *a, const ml_cp_outcome *b)
 {

@@ -57,6 +57,9 @@ void ml_mark_divergence(ml_work *work, const ml_cp_setting *setting, ml_attempt 
 /* Between attempts that were prepared alike. */
 void ml_copy_attempt(const ml_attempt *from, ml_attempt *to);
 
+/* Converged, with an error that is only rounding. */
+bool ml_is_exact(const ml_data *A, const ml_cp_outcome *outcome);
+
 bool ml_is_better(const ml_data *A, const ml_cp_outcome *a, const ml_cp_outcome *b);
 bool ml_same_minimum(const ml_data *A, const ml_cp_outcome *a, const ml_cp_outcome *b);
 

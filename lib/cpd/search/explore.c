@@ -18,10 +18,10 @@
 
 typedef struct {
     ml_search_state state;
-    ml_cp_setting setting;     /* a copy, whose tolerance follows the best model */
-    ml_attempt *best, bounded; /* the second is the best whose terms do not diverge */
-    ml_cp_outcome *votes;      /* of the independent starts */
-    ml_cp_outcome *others;     /* and of the other starts */
+    ml_cp_setting setting; /* a copy, whose tolerance follows the best model */
+    ml_attempt bounded;    /* the best whose terms do not diverge */
+    ml_cp_outcome *votes;  /* of the independent starts */
+    ml_cp_outcome *others; /* and of the other starts */
     size_t runs, voters, other_starts, fine_starts;
     size_t first_vote;                 /* that still counts */
     size_t algebraic, first_algebraic; /* starts still to be made, and the number of the lowest */
@@ -29,7 +29,7 @@ typedef struct {
     double hidden_gain,
         least_loss; /* of a term that the coarse level hides, if known; of the best model */
     double effort, fine_effort, exchange_effort, budget;
-    bool isolated, fits_noise; /* the best model does */
+    bool fits_noise; /* the best model does */
     ml_run batch[ML_MOST_BATCH];
 } search;
 
@@ -42,7 +42,7 @@ static size_t count_hits(const search *s, const ml_cp_outcome *outcomes, size_t 
 {
     size_t hits = 0;
     for (size_t i = 0; i < count; i++)
-        hits += ml_same_minimum(&setting_of(s)->whole.A, &outcomes[i], &s->best->outcome);
+        hits += ml_same_minimum(&setting_of(s)->whole.A, &outcomes[i], &s->state.best->outcome);
     return hits;
 }
 
@@ -58,6 +58,12 @@ static size_t count_agreeing(const search *s)
     return tally_of(s).hits + (count_hits(s, s->others, s->other_starts) > 0);
 }
 
+static bool is_divided(ml_tally tally)
+{
+    return tally.starts >= ML_STARTS_BEFORE_EXCHANGES && 2 * tally.hits < tally.starts;
+}
+
+/* `tally` is that of the runs that are over. */
 static ml_start_kind next_kind(const search *s, ml_tally tally)
 {
     static const ml_start_kind unbounded[] = {ML_RESTRAINED_START, ML_CROWDED_START,
@@ -71,8 +77,7 @@ static ml_start_kind next_kind(const search *s, ml_tally tally)
         return ML_ALGEBRAIC_START;
     if (ml_given_modes(setting->options))
         return ML_PLAIN_START;
-    if (tally.starts >= ML_STARTS_BEFORE_EXCHANGES && 2 * tally.hits < tally.starts &&
-        s->exchange_effort < ML_EXCHANGE_SHARE * s->effort && s->runs % 2 &&
+    if (is_divided(tally) && s->exchange_effort < ML_EXCHANGE_SHARE * s->effort && s->runs % 2 &&
         (s->state.fine->sketch.A || (s->state.coarse && s->state.coarse->sketch.A)))
         return ML_EXCHANGE;
     /* Without a strong restraint, terms tend to run off into the missing cells. */
@@ -84,16 +89,10 @@ static ml_start_kind next_kind(const search *s, ml_tally tally)
     return unbounded[turn % (sizeof unbounded / sizeof *unbounded)];
 }
 
-static bool is_divided(const search *s)
-{
-    ml_tally tally = tally_of(s);
-    return tally.starts >= ML_STARTS_BEFORE_EXCHANGES && 2 * tally.hits < tally.starts;
-}
-
 /* Among many minima that are nearly as good, a small distortion decides which of them exist. */
 static bool needs_fine_starts(const search *s)
 {
-    double safe = is_divided(s) ? ML_SAFE_LOSS_IF_DIVIDED : ML_SAFE_LOSS;
+    double safe = is_divided(tally_of(s)) ? ML_SAFE_LOSS_IF_DIVIDED : ML_SAFE_LOSS;
     return s->state.coarse && !(safe * s->hidden_gain < s->least_loss) && !s->fits_noise &&
            !setting_of(s)->hasty;
 }
@@ -101,7 +100,7 @@ static bool needs_fine_starts(const search *s)
 /* A whole batch runs on one level, so that its runs take about as long as each other. */
 static const ml_level *next_level(const search *s)
 {
-    bool cheap_and_divided = s->effort < ML_CHEAP_SEARCH && is_divided(s);
+    bool cheap_and_divided = s->effort < ML_CHEAP_SEARCH && is_divided(tally_of(s));
     bool due = s->voters >= ML_STARTS_BEFORE_EXCHANGES &&
                (s->fine_starts < ML_LEAST_FINE_STARTS || cheap_and_divided ||
                 s->fine_effort < ML_FINE_SHARE * s->effort);
@@ -113,18 +112,26 @@ static size_t starts_made(const search *s)
     return s->voters + s->other_starts;
 }
 
+static size_t batch_size(const search *s, const ml_level *level)
+{
+    if (s->runs < ML_MOST_BATCH || setting_of(s)->hasty ||
+        (s->state.coarse && level != s->state.coarse))
+        return ML_LEAST_BATCH;
+    size_t size = ML_MOST_BATCH;
+    while (size > ML_LEAST_BATCH &&
+           ML_BATCHES * (double)size * s->effort / (double)s->runs > s->budget)
+        size /= 2;
+    return size;
+}
+
 /* Fills in the next batch, and returns its size. A vote is infinite until its run is over. */
 static size_t plan_batch(ml_work *work, search *s)
 {
     const ml_cp_setting *setting = setting_of(s);
     const ml_level *level = next_level(s);
-    bool brief = s->runs >= ML_MOST_BATCH && !setting->hasty &&
-                 (level == s->state.coarse || !s->state.coarse) &&
-                 s->effort / (double)s->runs < s->budget / ML_BRIEF_RUNS;
     ml_tally tally = tally_of(s);
-    size_t count = 0, asked = setting->options->starts;
-    for (; count < (brief ? ML_MOST_BATCH : ML_LEAST_BATCH) && (!asked || starts_made(s) < asked);
-         count++) {
+    size_t count = 0, size = batch_size(s, level), asked = setting->options->starts;
+    for (; count < size && (!asked || starts_made(s) < asked); count++) {
         ml_start_kind kind = next_kind(s, tally);
         if (!level->sketch.A && (ml_is_independent(kind) || kind == ML_EXCHANGE))
             kind = ML_DIRECT_START;
@@ -153,15 +160,38 @@ static void consider(search *s, const ml_attempt *attempt)
     if (attempt->outcome.stop != ML_DEGENERATE &&
         ml_is_better(A, &attempt->outcome, &s->bounded.outcome))
         ml_copy_attempt(attempt, &s->bounded);
-    if (ml_is_better(A, &attempt->outcome, &s->best->outcome))
-        ml_copy_attempt(attempt, s->best);
+    if (ml_is_better(A, &attempt->outcome, &s->state.best->outcome))
+        ml_copy_attempt(attempt, s->state.best);
 }
 
 static bool has_ample_freedom(const search *s)
 {
     const ml_data *A = &setting_of(s)->whole.A;
-    return ml_degrees_of_freedom(A, s->best->model->rank) >
+    return ml_degrees_of_freedom(A, s->state.best->model->rank) >
            ML_AMPLE_FREEDOM * ml_degrees_of_freedom(A, 0);
+}
+
+/* A refit shows a needless term that the others lean on. It pays once a search has grown long, or
+ * where every run is costly. */
+static bool is_due_for_refit(const search *s)
+{
+    double pass = ml_pass_effort(&setting_of(s)->whole.A, s->state.best->model->rank);
+    return s->voters >= ML_STARTS_BEFORE_REFIT ||
+           (pass > ML_COSTLY_PASS && !s->state.isolated && !setting_of(s)->hasty);
+}
+
+/* Placing a term that fits noise takes a hundred passes. Where those are costly it is done roughly,
+ * and only once, unless a run finds more than noise. */
+static void economize(ml_work *work, search *s, bool on_noise)
+{
+    const ml_data *A = &setting_of(s)->whole.A;
+    const ml_attempt *best = s->state.best;
+    double f = best->outcome.f;
+    double spurious = ml_spurious_gain(A, ml_noise_variance(A, best->model->rank, f));
+    s->setting.tolerance = on_noise ? ML_NOISE_TERM_ACCURACY * spurious / f : 0;
+    s->state.worthwhile = on_noise && s->state.coarse
+                              ? ml_objective_on_level(work, s->state.coarse, best->model) - spurious
+                              : 0;
 }
 
 /* What the best model says about how far the search need go. */
@@ -169,22 +199,19 @@ static void appraise_best(ml_work *work, search *s)
 {
     const ml_cp_setting *setting = setting_of(s);
     const ml_data *A = &setting->whole.A;
-    const ml_attempt *best = s->best;
-    double loss = 0, variance = ml_noise_variance(A, best->model->rank, best->outcome.f);
+    const ml_attempt *best = s->state.best;
+    size_t R = best->model->rank;
+    double loss = 0, pass = ml_pass_effort(A, R);
     ml_least_needed_term(work, A, best->model, &loss);
     s->least_loss = loss;
-    s->refitted = s->voters >= ML_STARTS_BEFORE_REFIT;
-    s->fits_noise = ml_needless_term(work, &setting->whole, best->model, best->outcome.f,
-                                     s->refitted) < best->model->rank &&
-                    has_ample_freedom(s);
-    s->isolated = best->outcome.stop == ML_CONVERGED &&
-                  ml_isolation_of(work, &setting->whole, &setting->tucker, best->model,
-                                  best->outcome.f) != ML_NOT_ISOLATED;
-    double pass = ml_pass_effort(A, best->model->rank);
-    bool eased = s->fits_noise && pass > ML_COSTLY_PASS;
-    s->setting.tolerance =
-        eased ? ML_NOISE_TERM_ACCURACY * ml_spurious_gain(A, variance) / best->outcome.f : 0;
-    s->budget = s->fits_noise || setting->hasty ? ml_small_budget(A, best->model->rank)
+    s->state.isolated = best->outcome.stop == ML_CONVERGED &&
+                        ml_isolation_of(work, &setting->whole, &setting->tucker, best->model,
+                                        best->outcome.f) != ML_NOT_ISOLATED;
+    s->refitted = is_due_for_refit(s);
+    s->fits_noise = has_ample_freedom(s) && ml_needless_term(work, &setting->whole, best->model,
+                                                             best->outcome.f, s->refitted) < R;
+    economize(work, s, s->fits_noise && pass > ML_COSTLY_PASS);
+    s->budget = s->fits_noise || setting->hasty ? ml_small_budget(A, R)
                                                 : fmax(ML_BUDGET, ML_BUDGET_IN_PASSES * pass);
 }
 
@@ -196,9 +223,10 @@ static void review_coarse_level(ml_work *work, search *s)
     const ml_level *coarse = s->state.coarse;
     if (!coarse || ml_failed(work) || s->voters == 0)
         return;
-    if (isnan(s->hidden_gain) && needs_fine_starts(s) && s->best->outcome.stop != ML_DEGENERATE &&
+    if (isnan(s->hidden_gain) && needs_fine_starts(s) &&
+        s->state.best->outcome.stop != ML_DEGENERATE &&
         (coarse->pooled || s->voters >= ML_STARTS_BEFORE_EXCHANGES))
-        s->hidden_gain = ml_hidden_gain(work, coarse, &setting->whole.A, s->best->model);
+        s->hidden_gain = ml_hidden_gain(work, coarse, &setting->whole.A, s->state.best->model);
     ml_tally tally = tally_of(s);
     size_t hits = tally.hits + count_hits(s, s->others, s->other_starts);
     bool divided = starts_made(s) >= ML_POOLED_TRIAL_RUNS && 2 * hits < starts_made(s);
@@ -216,7 +244,7 @@ static void run_batch(ml_work *work, search *s)
     ml_mark mark = ml_work_mark(work);
     size_t voter = s->voters, other = s->other_starts, count = plan_batch(work, s),
            threads = work->threads;
-    ml_cp_outcome before = s->best->outcome;
+    ml_cp_outcome before = s->state.best->outcome;
     if (s->effort < ML_WORTH_A_THREAD)
         work->threads = 1;
     ml_work_each(work, count, run_in_batch, s);
@@ -238,18 +266,16 @@ static void run_batch(ml_work *work, search *s)
     }
     ml_release(work, mark);
     const ml_data *A = &setting_of(s)->whole.A;
-    if (!ml_same_minimum(A, &before, &s->best->outcome) || before.stop != s->best->outcome.stop ||
-        (!s->refitted && s->voters >= ML_STARTS_BEFORE_REFIT))
+    if (!ml_same_minimum(A, &before, &s->state.best->outcome) ||
+        before.stop != s->state.best->outcome.stop || (!s->refitted && is_due_for_refit(s)))
         appraise_best(work, s);
     review_coarse_level(work, s);
-    ml_progress(work, "starts", starts_made(s), sqrt(s->best->outcome.f) / A->norm);
+    ml_progress(work, "starts", starts_made(s), sqrt(s->state.best->outcome.f) / A->norm);
 }
 
 static bool is_exact(const search *s)
 {
-    const ml_data *A = &setting_of(s)->whole.A;
-    return s->best->outcome.stop == ML_CONVERGED &&
-           sqrt(s->best->outcome.f) <= A->precision * A->norm;
+    return ml_is_exact(&setting_of(s)->whole.A, &s->state.best->outcome);
 }
 
 /* Unobserved cells could hide another fit even from an isolated one. A few votes are then taken
@@ -258,7 +284,7 @@ static bool few_votes_suffice(const search *s)
 {
     ml_tally tally = tally_of(s);
     const ml_data *A = &setting_of(s)->whole.A;
-    return s->isolated && count_agreeing(s) >= ML_HITS_IF_ISOLATED &&
+    return s->state.isolated && count_agreeing(s) >= ML_HITS_IF_ISOLATED &&
            (ml_is_uniform(A) || (tally.hits == tally.starts && s->effort > ML_SMALL_BUDGET));
 }
 
@@ -288,6 +314,8 @@ static bool is_over(const search *s)
     if (setting->hasty &&
         (count_agreeing(s) >= ML_HITS_IF_ISOLATED || s->voters >= ML_HASTY_STARTS))
         return true;
+    if (s->state.worthwhile > 0 && s->voters >= ML_HASTY_STARTS)
+        return true;
     return (passes(s, ml_searched_enough) && !may_hide_rare_minima(s)) || s->effort > s->budget ||
            starts_made(s) >= ML_MOST_STARTS;
 }
@@ -297,9 +325,9 @@ static bool is_over(const search *s)
 static void finish_best(ml_work *work, search *s)
 {
     const ml_cp_setting *setting = setting_of(s);
-    if (s->best->outcome.rough)
-        ml_attempt_finish(work, setting, s->best);
-    const ml_cp_outcome *best = &s->best->outcome, *bounded = &s->bounded.outcome;
+    if (s->state.best->outcome.rough)
+        ml_attempt_finish(work, setting, s->state.best);
+    const ml_cp_outcome *best = &s->state.best->outcome, *bounded = &s->bounded.outcome;
     double tolerance =
         fmin(ML_LITTLE_TO_GAIN * setting->whole.A.norm, ML_ROUGHLY_SAME_ERROR * sqrt(best->f));
     if (ml_failed(work) || best->stop != ML_DEGENERATE ||
@@ -308,7 +336,7 @@ static void finish_best(ml_work *work, search *s)
     if (bounded->rough)
         ml_attempt_finish(work, setting, &s->bounded);
     if (bounded->stop == ML_CONVERGED)
-        ml_copy_attempt(&s->bounded, s->best);
+        ml_copy_attempt(&s->bounded, s->state.best);
 }
 
 static search *new_search(ml_work *work, const ml_cp_setting *setting, ml_cp_fit *fit)
@@ -319,7 +347,6 @@ static search *new_search(ml_work *work, const ml_cp_setting *setting, ml_cp_fit
     if (!s)
         return NULL;
     *s = (search){{setting, .best = &fit->best},
-                  .best = &fit->best,
                   .hidden_gain = NAN,
                   .bounded.outcome = {INFINITY, .stop = ML_STALLED},
                   .votes = ml_alloc(work, room, sizeof(ml_cp_outcome)),
@@ -340,7 +367,7 @@ static search *new_search(ml_work *work, const ml_cp_setting *setting, ml_cp_fit
     appraise_best(work, s);
     /* A first start that gave up is made again, and counted then. */
     bool again = fit->best.outcome.gave_up;
-    bool may_differ = ml_has_pencil(&setting->whole.A, o->rank) && !s->isolated &&
+    bool may_differ = ml_has_pencil(&setting->whole.A, o->rank) && !s->state.isolated &&
                       !setting->hasty && !s->fits_noise;
     if (ml_has_algebraic_start(setting))
         s->algebraic = may_differ ? ML_ALGEBRAIC_STARTS - !again : again;

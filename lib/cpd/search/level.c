@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/pass.h"
+#include "cpd/refine/sweeps.h"
 #include "cpd/tuning.h"
 #include "tensor/subspace.h"
 
@@ -63,7 +64,8 @@ ml_level *ml_lossless_level(ml_work *work, const ml_cp_problem *problem, size_t 
             continue;
         ml_level *level = new_level(work, problem);
         ml_data linear = ml_derive(work, A, &(ml_derivation){.kind = ML_TIMES_SQUARED_WEIGHTS});
-        const gsl_matrix *basis = ml_rough_subspace(work, &linear, n, size, size);
+        /* With a column for every fibre, the first step finds the whole subspace. */
+        const gsl_matrix *basis = ml_rough_subspace(work, &linear, n, size, 1);
         if (ml_failed(work))
             return NULL;
         level->bases.X[n] = basis;
@@ -144,6 +146,22 @@ ml_level *ml_coarse_level(ml_work *work, const ml_cp_problem *problem, size_t ra
     }
     ml_release(work, mark);
     return NULL;
+}
+
+double ml_objective_on_level(ml_work *work, const ml_level *level, const ml_kruskal *model)
+{
+    ml_mark mark = ml_work_mark(work);
+    const ml_cp_problem *problem = &level->problem;
+    ml_kruskal *small = ml_kruskal_new(work, model->order, problem->A.shape, model->rank);
+    if (!small)
+        return 0;
+    ml_tucker_project(&level->bases, model, small);
+    double f = ml_objective(work, problem, small, 0, NULL);
+    ml_sweep_plan once = {.most_sweeps = 1};
+    if (level->sketch.A)
+        f = fmax(f, ml_cp_sweeps(work, &level->sketch, &problem->constraints, &once, small).f);
+    ml_release(work, mark);
+    return f;
 }
 
 /* The part of the unit vector x that a level holds in mode n, in its coordinates. */

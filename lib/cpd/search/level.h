@@ -23,6 +23,10 @@ ml_level *ml_fine_level(ml_work *work, const ml_cp_problem *problem);
 ml_level *ml_coarse_level(ml_work *work, const ml_cp_problem *problem, size_t rank,
                           const ml_tucker *core);
 
+/* What f comes to at a model of the whole problem: on the level, or on its sketch if that is more.
+ */
+double ml_objective_on_level(ml_work *work, const ml_level *level, const ml_kruskal *model);
+
 /* The most by which a term that the coarse level cannot hold could lower the misfit of A. The
  * model fills in the missing cells. */
 double ml_hidden_gain(ml_work *work, const ml_level *coarse, const ml_data *A,

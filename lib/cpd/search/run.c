@@ -31,6 +31,8 @@ static double promising_below(const ml_search_state *state, ml_stage at)
     double best = state->best->outcome.f, f = best - stage->least_gap;
     if (at == ML_FINE_SWEEPS)
         return best * (1 + ML_FINE_MARGIN);
+    if (state->worthwhile > 0)
+        return state->worthwhile;
     if (stage->finished == 0)
         return INFINITY;
     double margin =
@@ -87,23 +89,31 @@ static ml_kruskal *with_more_terms(ml_work *work, const ml_search_state *state, 
     return model;
 }
 
+/* A run that gets this near to an isolated fit is a few Gauss-Newton steps from its end. */
+static double near_the_end(const ml_search_state *state, const ml_run *run)
+{
+    return state->isolated && run->level == state->fine ? ML_NEARLY_THERE * state->best->outcome.f
+                                                        : 0;
+}
+
 /* Without any penalty, which would crush random terms before they had found what to fit. */
-static void sweep_briefly(ml_work *work, ml_run *run, size_t sweeps, double restraint,
+static void sweep_briefly(ml_work *work, const ml_search_state *state, ml_run *run, size_t sweeps,
                           ml_kruskal *model)
 {
-    ml_sweep_plan plan = {sweeps, restraint, ML_BRIEF_TOLERANCE, .to_beat = INFINITY};
+    ml_sweep_plan plan = {sweeps, ML_MILD_RESTRAINT, ML_BRIEF_TOLERANCE, .to_beat = INFINITY,
+                          .enough = near_the_end(state, run)};
     ml_cp_problem unpenalized = ml_unpenalized(&run->level->problem);
     run->effort +=
         ml_cp_sweeps(work, &run->level->sketch, &unpenalized.constraints, &plan, model).effort;
 }
 
 /* Lets all the terms find their places, and drops the least needed one by one. */
-static ml_kruskal *thinned(ml_work *work, ml_run *run, ml_kruskal *model, size_t rank,
-                           double restraint)
+static ml_kruskal *thinned(ml_work *work, const ml_search_state *state, ml_run *run,
+                           ml_kruskal *model)
 {
-    for (size_t sweeps = ML_CROWDED_SWEEPS; !ml_failed(work) && model->rank > rank;
-         sweeps = ML_THINNING_SWEEPS) {
-        sweep_briefly(work, run, sweeps, restraint, model);
+    for (size_t sweeps = ML_CROWDED_SWEEPS;
+         !ml_failed(work) && model->rank > state->best->model->rank; sweeps = ML_THINNING_SWEEPS) {
+        sweep_briefly(work, state, run, sweeps, model);
         model = ml_without_term(work, model,
                                 ml_least_needed_term(work, &run->level->problem.A, model, NULL));
     }
@@ -118,8 +128,7 @@ static ml_kruskal *exchanged(ml_work *work, const ml_search_state *state, ml_run
     const ml_kruskal *kept = state->best->model;
     if (random && R > 1 && gsl_rng_uniform_int(random, 2))
         kept = ml_without_term(work, kept, gsl_rng_uniform_int(random, R));
-    return thinned(work, run, with_more_terms(work, state, run, kept, R + ML_SPARE_TERMS), R,
-                   ML_MILD_RESTRAINT);
+    return thinned(work, state, run, with_more_terms(work, state, run, kept, R + ML_SPARE_TERMS));
 }
 
 static ml_kruskal *algebraic_model(ml_work *work, const ml_search_state *state, ml_run *run)
@@ -142,8 +151,7 @@ static ml_kruskal *first_model(ml_work *work, const ml_search_state *state, ml_r
     size_t R = state->setting->options->rank;
     switch (run->kind) {
     case ML_CROWDED_START:
-        return thinned(work, run, random_model(work, state, run, R + ML_SPARE_TERMS), R,
-                       ML_MILD_RESTRAINT);
+        return thinned(work, state, run, random_model(work, state, run, R + ML_SPARE_TERMS));
     case ML_ALGEBRAIC_START:
         return algebraic_model(work, state, run);
     case ML_GROWN_START:
@@ -172,10 +180,11 @@ static bool sweep_stage(ml_work *work, const ml_search_state *state, ml_run *run
         (run->kind == ML_ALGEBRAIC_START && !bounded))
         return true;
     if (ml_modes_with(&level->problem.constraints, ML_PENALIZES))
-        sweep_briefly(work, run, ML_UNPENALIZED_ITERATIONS, ML_MILD_RESTRAINT, model);
+        sweep_briefly(work, state, run, ML_UNPENALIZED_ITERATIONS, model);
     ml_stage at = level == state->fine ? ML_FINE_SWEEPS : ML_COARSE_SWEEPS;
     ml_sweep_plan plan = {bounded ? ML_MOST_BOUNDED_SWEEPS : ML_MOST_FREE_SWEEPS, restraint_of(run),
-                          ML_SWEEP_TOLERANCE, .to_beat = promising_below(state, at)};
+                          ML_SWEEP_TOLERANCE, .to_beat = promising_below(state, at),
+                          .enough = near_the_end(state, run)};
     ml_cp_outcome reached =
         ml_cp_sweeps(work, &level->sketch, &level->problem.constraints, &plan, model);
     return goes_on(state, at, &reached, run);

@@ -27,7 +27,11 @@ typedef struct {
 typedef struct {
     const ml_cp_setting *setting;
     const ml_level *coarse, *fine; /* the first may be NULL */
-    const ml_attempt *best;
+    ml_attempt *best;
+    bool isolated; /* the best model is */
+    /* Where the best model has a term that fits noise, and placing such terms is costly: the f that
+     * a run must reach on the coarse level to be more than another such placing. Otherwise 0. */
+    double worthwhile;
     ml_stage_record stages[ML_STAGES];
 } ml_search_state;
 

@@ -104,13 +104,12 @@ static bool is_settled(ml_work *work, const ml_cp_setting *setting, ml_cp_fit *f
         return false;
     ml_modes unknown = ml_free_modes(&whole->constraints),
              nonconvex = ml_modes_with(&whole->constraints, ML_NONCONVEX);
-    bool exact = sqrt(best->f) <= whole->A.precision * whole->A.norm;
     ml_isolation isolation =
         (fit->first.clear && fit->best.algebraic && fit->best.index == 0)
             ? ML_ISOLATED
             : ml_isolation_of(work, whole, &setting->tucker, fit->best.model, best->f);
     fit->isolated = isolation != ML_NOT_ISOLATED;
-    if (exact || (__builtin_popcount(unknown) == 1 && !nonconvex))
+    if (ml_is_exact(&whole->A, best) || (__builtin_popcount(unknown) == 1 && !nonconvex))
         return true;
     return isolation == ML_ISOLATED && !nonconvex &&
            (ml_is_uniform(&whole->A) || whole->A.scattered);
