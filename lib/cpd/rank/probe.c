@@ -25,7 +25,8 @@ static double settle(ml_work *work, prober *p, double restraint, double wanted, 
     if (ml_failed(work))
         return INFINITY;
     double freedom = ml_degrees_of_freedom(&problem->A, model->rank), to_beat = wanted * freedom;
-    ml_sweep_plan plan = {ML_PROBE_SWEEPS, restraint, ML_BRIEF_TOLERANCE, to_beat, p->budget / 2};
+    ml_sweep_plan plan = {ML_PROBE_SWEEPS, restraint, ML_BRIEF_TOLERANCE, to_beat,
+                          .most_effort = p->budget / 2};
     ml_cp_outcome outcome =
         ml_cp_sweeps(work, &p->level->sketch, &problem->constraints, &plan, model);
     p->effort += outcome.effort;
