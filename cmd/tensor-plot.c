@@ -14,20 +14,21 @@ static const cli_program program = {
     .summary = "draw any result",
     .description =
         "Draws, through gnuplot, a panel for each thing that it recognises in its input: the "
-        "factors "
-        "of a CP model, with their labels and with 95 % bands if standard errors are there; the "
-        "leverages of its samples; the table and the split halves of cpd-rank; x and y; "
-        "convergence histories; a Hammerstein nonlinearity and impulse response; measured against "
-        "simulated output. If there is none of these, it maps the samples of a tensor whose last "
-        "two modes have numbers for labels, or else draws the columns of every vector, matrix and "
-        "table.\n\n"
+        "factors of a CP model, with their labels and with 95 % bands if standard errors are "
+        "there; the leverages of its samples; the table and the split halves of cpd-rank; x and y; "
+        "convergence histories; the parts of a Hammerstein model, and its simulation. If there is "
+        "none of these, it maps the samples of a tensor whose last two modes have numbers for "
+        "labels, or else draws the columns of every vector, matrix and table.\n\n"
         "A map spans two modes, and the first of the others holds the samples. Missing cells are "
         "blank. Where both axes are continuous, it is interpolated and has contour lines, unless "
         "noise would drown them. A residual is shown cell by cell, on a scale that is symmetric "
-        "about zero.\n\n"
+        "about zero and stops short of a few spikes. To see under the scatter of a raw scan, give "
+        "--limits.\n\n"
         "A leverage stands out above three times the mean, or halfway from the mean to 1; a "
         "residual, 3.5 robust standard deviations and 50 % above the median. Such points are red, "
         "and up to twelve are named, among them the highest in each direction.\n\n"
+        "The first samples of a simulation depend on inputs before the record. They are left out "
+        "if they miss the measured output by far more than those that follow.\n\n"
         "A panel grows to hold long names. Where names would overlap, every second or third is "
         "shown; a wider --size shows more.",
     .options =
@@ -36,12 +37,16 @@ static const cli_program program = {
             {"format", 'f', CLI_CHOICE, &settings.format, "text|svg|png|pdf|gnuplot",
              .help = "default: by the extension of -o, or text; gnuplot is the script, to edit"},
             {"picture", 'p', CLI_CHOICE, &asked.kind,
-             "auto|loadings|terms|samples|residuals|leverage|split-half",
+             "auto|loadings|terms|samples|residuals|leverage|split-half|nonlinearity|simulation|"
+             "bode|poles|inverse",
              .help = "auto: all that it recognises (default); loadings: the factors of a model; "
                      "terms: a map of each term; samples: a map of each sample, up to 12; "
                      "residuals: maps of data, model and residual, for the 3 samples that fit "
                      "worst; leverage: against the residual, with the names of outliers; "
-                     "split-half: the factors of the halves, overlaid"},
+                     "split-half: the factors of the halves, overlaid; nonlinearity: f, and that "
+                     "of the output if there is one; simulation: output, residual and inputs over "
+                     "time, with the end of training; bode: magnitude and phase; poles: with the "
+                     "unit circle; inverse: the input that gives each value of f"},
             {"sample", 's', CLI_REPEATED_TEXT, &asked.samples, "NAME|N",
              .help = "map this sample, and its residual if there is a model; may be repeated, or "
                      "be a list"},
@@ -72,6 +77,8 @@ static const cli_program program = {
             {"leverage1, residual1, ...",
              "from cpd-sgsd --diagnostics; without them, leverage needs the data"},
             {"ranks, split_U2, ...", "from cpd-rank"},
+            {"nonlinearity, simulation, ...", "the tables of hammerstein-fit and hammerstein-sim, "
+                                              "with the names of the columns and the times"},
             {0}},
     .examples = (const cli_item[]){
         {"tensor-gen cpd --shape 9,30,20 --rank 2 --noise 0.2 | cpd-sgsd -r 2 -k >model.csv",
@@ -85,6 +92,9 @@ static const cli_program program = {
          "a sample, its model and its residual"},
         {"tensor-plot model.csv --picture leverage --modes 1,2 -o leverage.svg",
          "which indices stand out"},
+        {"hammerstein-gen --record --noise 0.05 | hammerstein-fit | tensor-plot -p bode -o "
+         "bode.svg",
+         "a Bode plot"},
         {"hammerstein-gen | bls-solve --history | tensor-plot --only history -o history.png",
          "convergence"},
         {0}}};
@@ -133,7 +143,8 @@ int main(int argc, char **argv)
     check_request();
 
     cli_read_options()->matrix_wanted = true;
-    cli_read();
+    if (!read_model_and_simulation())
+        cli_read();
     picture panels = choose_panels(&asked);
     if (asked.limits.count && !panels.panels[0].map)
         cli_warn("--limits is for the colours of a map, and this picture has none");

@@ -20,9 +20,12 @@ static const known_entry known[] = {
     {"history", true, draw_history, AUTOMATIC},
     {"schur_history", true, draw_history, AUTOMATIC},
     {"ranks", true, draw_ranks, AUTOMATIC},
-    {"nonlinearity", true, draw_nonlinearity, AUTOMATIC},
+    {"nonlinearity", true, draw_nonlinearity, NONLINEARITY},
     {"impulse_response", true, draw_impulse_response, AUTOMATIC},
-    {"simulation", true, draw_simulation, AUTOMATIC},
+    {"simulation", true, draw_simulation, SIMULATION},
+    {"frequency_response", true, draw_bode, BODE},
+    {"pole_list", true, draw_poles, POLES},
+    {"inverse", true, draw_inverse, INVERSE},
     {"[xy]", false, draw_array, AUTOMATIC},
 };
 
@@ -35,13 +38,13 @@ static const known_entry *recognise(const ml_entry *entry)
     return NULL;
 }
 
-/* AUTOMATIC takes those of every picture. */
+/* AUTOMATIC takes those of every picture, unless they are empty. */
 static void draw_recognised(picture *p, picture_kind kind)
 {
     for (size_t i = 0; i < cli_input()->count; i++) {
         const ml_entry *entry = &cli_input()->entries[i];
         const known_entry *k = recognise(entry);
-        if (k && (kind == AUTOMATIC || kind == k->picture)) {
+        if (k && (kind == AUTOMATIC ? ml_tensor_size(&entry->values) > 0 : kind == k->picture)) {
             cli_note_use(entry->name);
             k->draw(p, entry);
         }
@@ -83,14 +86,25 @@ static void draw_whatever_is_there(picture *p, const request *asked)
                  "tensor with --picture samples, or take a slice of it with tensor-cat --slice");
 }
 
-static void draw_from(picture *p, picture_kind kind, const char *entries, const char *writer)
+/* A picture of entries that another program has prepared. */
+static void draw_prepared(picture *p, picture_kind kind)
 {
+    static const char *const sources[] = {
+        [LOADINGS] = "U1, U2, ... from cpd-sgsd",
+        [SPLIT_HALF] = "split_U2, ... from cpd-rank --split-half",
+        [NONLINEARITY] = "the table nonlinearity from hammerstein-fit",
+        [SIMULATION] = "the table simulation from hammerstein-fit or hammerstein-sim",
+        [BODE] = "the table frequency_response from hammerstein-fit or hammerstein-sim --analyze",
+        [POLES] = "the table pole_list from hammerstein-fit or hammerstein-sim --analyze",
+        [INVERSE] = "a model from hammerstein-fit, or the table from hammerstein-sim --invert"};
     draw_recognised(p, kind);
+    if (p->count == 0 && kind == INVERSE && cli_has("model"))
+        draw_inverse_of_model(p);
+    for (size_t i = 0; kind == BODE && i < p->count; i++)
+        p->panels[i].shape = WIDE; /* alone, the magnitude stands above the phase */
     if (p->count == 0)
-        cli_fail(CLI_EXIT_INPUT,
-                 "this picture needs %s, and the input has only %s; draw what %s "
-                 "writes",
-                 entries, cli_join(cli_names(cli_input()), ", "), writer);
+        cli_fail(CLI_EXIT_INPUT, "the input has only %s; this picture needs %s",
+                 cli_join(cli_names(cli_input()), ", "), sources[kind]);
 }
 
 /* To name a sample is to ask for its maps. */
@@ -112,9 +126,6 @@ picture choose_panels(const request *asked)
         else
             draw_whatever_is_there(&p, asked);
         break;
-    case LOADINGS:
-        draw_from(&p, LOADINGS, "U1, U2, ...", "cpd-sgsd");
-        break;
     case TERMS:
         draw_terms(&p, asked);
         break;
@@ -127,9 +138,8 @@ picture choose_panels(const request *asked)
     case LEVERAGE:
         draw_leverage(&p, asked);
         break;
-    case SPLIT_HALF:
-        draw_from(&p, SPLIT_HALF, "split_U2, ...", "cpd-rank --split-half");
-        break;
+    default:
+        draw_prepared(&p, asked->kind);
     }
     return p;
 }

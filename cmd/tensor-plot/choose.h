@@ -13,6 +13,11 @@ typedef enum {
     RESIDUALS,
     LEVERAGE,
     SPLIT_HALF,
+    NONLINEARITY,
+    SIMULATION,
+    BODE,
+    POLES,
+    INVERSE,
 } picture_kind;
 
 /* What the user asked for. Any list may be empty. */
@@ -81,6 +86,16 @@ bool has_landscapes(void);
 /* hammerstein.c */
 void draw_nonlinearity(picture *p, const ml_entry *table);
 void draw_impulse_response(picture *p, const ml_entry *table);
+void draw_bode(picture *p, const ml_entry *table);
+void draw_poles(picture *p, const ml_entry *table);
+void draw_inverse(picture *p, const ml_entry *table);
+void draw_inverse_of_model(picture *p);
+
+/* simulation.c */
 void draw_simulation(picture *p, const ml_entry *table);
+
+/* A model comes with a simulation of its own, so it cannot be joined with another. If the operands
+ * are two such files, this reads them apart and returns true. */
+bool read_model_and_simulation(void);
 
 #endif

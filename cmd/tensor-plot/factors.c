@@ -36,9 +36,7 @@ void draw_halves(picture *p, const ml_entry *entry)
             c->dash = h % 2 ? DASHED : SOLID;
         }
     }
-    curve *legend = add_curve(own, "other half", (gsl_vector){0}, (gsl_vector){0});
-    legend->colour = BLACK;
-    legend->dash = DASHED;
+    add_dashes_to_legend(own, "other half");
 }
 
 void draw_ranks(picture *p, const ml_entry *table)

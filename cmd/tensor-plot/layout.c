@@ -13,6 +13,11 @@ enum {
     USUAL_DEPTH = 50,   /* a panel grows by what its names need beyond this */
 };
 
+typedef struct {
+    size_t title_lines;
+    double y_depth;
+} alignment;
+
 size_t legend_size(const panel *p)
 {
     size_t count = 0;
@@ -37,7 +42,8 @@ static double label_depth(const char *label)
 
 static tics vertical_tics(const axis *a, range r, double height)
 {
-    tics t = {.step = tic_step(a, r, height, a->names.count ? NAME_PITCH : TIC_SPACING * 0.75)};
+    double spacing = fmin(TIC_SPACING * 0.75, height / 5); /* which leaves two numbers at least */
+    tics t = {.step = tic_step(a, r, height, a->names.count ? NAME_PITCH : spacing)};
     t.depth = a->names.count   ? name_depth(a, 1)
               : a->logarithmic ? text_width("0.0001")
                                : number_width(r, t.step);
@@ -79,38 +85,77 @@ static void inset(double *start, double *length, double before, double after)
     *length -= shrink * (before + after);
 }
 
-/* The cell comes with the usual height, and grows for long names. */
-static frame frame_of(const panel *p, box cell, size_t title_lines)
+/* Of the axes, before the margins are known. */
+static double likely_height(double cell_height)
 {
-    frame f = {cell, cell, .ranges = ranges_of(p)};
-    f.title = wrapped(p->title, cell.width - 2 * GAP);
-    double likely_height = fmax(cell.height - 5 * LINE_HEIGHT, 1);
-    f.y = vertical_tics(&p->y, f.ranges.y, likely_height);
-    double left = 2 * GAP + label_depth(p->y.label) + fmax(f.y.depth, 2 * FONT_SIZE);
-    double right = 2 * GAP;
-    if (p->map) {
-        f.colours = vertical_tics(&(axis){0}, p->map->colours, likely_height);
-        right =
-            COLOUR_BAR + fmax(f.colours.depth, 3 * FONT_SIZE) + label_depth(p->map->label) + GAP;
-    }
-    inset(&f.plot.left, &f.plot.width, left, right);
-    f.x = horizontal_tics(&p->x, f.ranges.x, f.plot.width);
-    arrange_legend(&f, p);
+    return fmax(cell_height - 5 * LINE_HEIGHT, 1);
+}
 
-    double heading = (double)(ml_max(title_lines, f.title.count) + f.legend_rows) * LINE_HEIGHT;
-    f.cell.height += fmax(0, f.x.depth - USUAL_DEPTH) + fmax(0, heading - 3 * LINE_HEIGHT);
-    f.plot.height = f.cell.height;
-    inset(&f.plot.top, &f.plot.height, heading + 2 * GAP,
-          f.x.depth + label_depth(p->x.label) + 1.5 * GAP);
+static void fit_across(frame *f, const panel *p, alignment common)
+{
+    double height = likely_height(f->cell.height), right = 2 * GAP;
+    f->y = vertical_tics(&p->y, f->ranges.y, height);
+    if (p->map) {
+        f->colours = vertical_tics(&(axis){0}, p->map->colours, height);
+        right =
+            COLOUR_BAR + fmax(f->colours.depth, 3 * FONT_SIZE) + label_depth(p->map->label) + GAP;
+    }
+    double left = 2 * GAP + label_depth(p->y.label) + fmax(f->y.depth, common.y_depth);
+    inset(&f->plot.left, &f->plot.width, left, right);
+    f->x = horizontal_tics(&p->x, f->ranges.x, f->plot.width);
+    arrange_legend(f, p);
+}
+
+/* The cell grows for long names, and a strip for its label. */
+static void fit_upwards(frame *f, const panel *p, alignment common)
+{
+    size_t title_lines = ml_max(p->shape == NORMAL ? common.title_lines : 0, f->title.count);
+    double heading = (double)(title_lines + f->legend_rows) * LINE_HEIGHT;
+    f->cell.height += fmax(0, f->x.depth - USUAL_DEPTH) + fmax(0, heading - 3 * LINE_HEIGHT);
+    if (p->shape == STRIP)
+        f->cell.height = fmax(f->cell.height + label_depth(p->x.label),
+                              fmin(text_width(p->y.label) + 4 * GAP, 2 * f->cell.height));
+    f->plot.height = f->cell.height;
+    inset(&f->plot.top, &f->plot.height, heading > 0 ? heading + 2 * GAP : GAP,
+          f->x.depth + label_depth(p->x.label) + 1.5 * GAP);
     if (p->y.names.count)
-        f.y = vertical_tics(&p->y, f.ranges.y, f.plot.height);
+        f->y = vertical_tics(&p->y, f->ranges.y, f->plot.height);
+}
+
+static range stretched(range r, double length)
+{
+    return (range){(r.low + r.high - length) / 2, (r.low + r.high + length) / 2};
+}
+
+static void make_isometric(frame *f)
+{
+    range x = f->ranges.x, y = f->ranges.y;
+    double unit = fmax((x.high - x.low) / f->plot.width, (y.high - y.low) / f->plot.height);
+    f->ranges = (ranges){stretched(x, unit * f->plot.width), stretched(y, unit * f->plot.height)};
+    f->x.step = f->y.step;
+}
+
+static frame frame_of(const panel *p, box cell, alignment common)
+{
+    frame f = {cell, cell, .ranges = ranges_of(p),
+               .title = wrapped(p->title, cell.width - 2 * GAP)};
+    fit_across(&f, p, common);
+    fit_upwards(&f, p, common);
+    if (p->isometric)
+        make_isometric(&f);
     return f;
+}
+
+static double cell_height(const panel *p, double usual)
+{
+    return p->shape == STRIP ? STRIP_HEIGHT * usual : usual;
 }
 
 /* Names that one column cannot hold get the whole row. */
 static bool is_wide(const panel *p, double width)
 {
-    return p->wide || (!p->map && (double)p->x.names.count * NAME_PITCH > width - 2 * USUAL_DEPTH);
+    return p->shape != NORMAL ||
+           (!p->map && (double)p->x.names.count * NAME_PITCH > width - 2 * USUAL_DEPTH);
 }
 
 static size_t column_count(const picture *drawing, const picture_settings *s, double width)
@@ -118,18 +163,23 @@ static size_t column_count(const picture *drawing, const picture_settings *s, do
     size_t narrow = 0;
     for (size_t i = 0; i < drawing->count; i++)
         narrow += !is_wide(&drawing->panels[i], width);
-    if (narrow == 0)
-        return s->width ? 1 : 2;
-    return narrow == 4 ? 2 : ml_min(narrow, 3);
+    size_t columns = narrow == 4 ? 2 : ml_min(narrow, 3);
+    return ml_max(columns, narrow < drawing->count && !s->width ? 2 : 1);
 }
 
-/* Every panel leaves room for so many, which keeps their axes level. */
-static size_t most_title_lines(const picture *drawing, double width)
+/* What the panels have in common, so that their axes are in line. */
+static alignment alignment_of(const picture *drawing, double width, double height)
 {
-    size_t lines = 0;
-    for (const panel *p = drawing->panels; p < drawing->panels + drawing->count; p++)
-        lines = ml_max(lines, p->wide ? 1 : wrapped(p->title, width - 2 * GAP).count);
-    return lines;
+    alignment common = {.y_depth = 2 * FONT_SIZE};
+    for (const panel *p = drawing->panels; p < drawing->panels + drawing->count; p++) {
+        if (p->shape == NORMAL)
+            common.title_lines =
+                ml_max(common.title_lines, wrapped(p->title, width - 2 * GAP).count);
+        double depth =
+            vertical_tics(&p->y, ranges_of(p).y, likely_height(cell_height(p, height))).depth;
+        common.y_depth = p->y.names.count ? common.y_depth : fmax(common.y_depth, depth);
+    }
+    return common;
 }
 
 page lay_out(const picture *drawing, const picture_settings *settings)
@@ -140,7 +190,7 @@ page lay_out(const picture *drawing, const picture_settings *settings)
     for (size_t i = 0; i < drawing->count; i++)
         growth = fmax(growth, name_depth(&drawing->panels[i].y, 1) - USUAL_DEPTH);
     double cell_width = ceil(width + growth);
-    size_t title_lines = most_title_lines(drawing, cell_width);
+    alignment common = alignment_of(drawing, cell_width, height);
 
     page sheet = {.width = (double)columns * cell_width};
     sheet.title = wrapped(settings->title ? settings->title : "", sheet.width - 2 * GAP);
@@ -152,8 +202,9 @@ page lay_out(const picture *drawing, const picture_settings *settings)
             column = 0;
             top = sheet.height;
         }
-        box cell = {(double)column * cell_width, top, (double)span * cell_width, height};
-        sheet.frames[i] = frame_of(&drawing->panels[i], cell, title_lines);
+        box cell = {(double)column * cell_width, top, (double)span * cell_width,
+                    cell_height(&drawing->panels[i], height)};
+        sheet.frames[i] = frame_of(&drawing->panels[i], cell, common);
         sheet.height = fmax(sheet.height, ceil(top + sheet.frames[i].cell.height));
         column += span;
     }

@@ -54,9 +54,9 @@ void draw_terms(picture *p, const request *asked)
     if (up->size2 != across->size2)
         cli_fail(CLI_EXIT_INPUT, "U%zu has %zu columns and U%zu has %zu; take both from one model",
                  modes.up + 1, up->size2, modes.across + 1, across->size2);
-    if (up->size2 > MOST_PANELS)
-        cli_warn("only the first %d of the %zu terms are drawn", MOST_PANELS, up->size2);
-    for (size_t r = 0; r < ml_min(up->size2, MOST_PANELS); r++) {
+    if (up->size2 > MOST_MAPS)
+        cli_warn("only the first %d of the %zu terms are drawn", MOST_MAPS, up->size2);
+    for (size_t r = 0; r < ml_min(up->size2, MOST_MAPS); r++) {
         map *m = add_map(p, cli_format("Term %zu", r + 1), modes, up->size1, across->size1,
                          mode_labels(modes.across, across->size1));
         gsl_vector u = ml_column(up, r), v = ml_column(across, r);
@@ -178,9 +178,9 @@ void draw_samples(picture *p, const request *asked)
     plotted_data data = read_data(false);
     const ml_tensor *A = &data.entry->values;
     plane modes = plane_of(asked, A->order);
-    slice slices[MOST_PANELS];
+    slice slices[MOST_MAPS];
     size_t count = slices_of(A, modes, samples_of(asked, A, modes), slices,
-                             asked->samples.count ? MOST_PANELS : SAMPLES_SHOWN);
+                             asked->samples.count ? MOST_MAPS : SAMPLES_SHOWN);
     for (size_t k = 0; k < count; k++) {
         map *m = add_slice(p, &data, modes, slices[k], data_at, NULL);
         colour_values(m, asked->limits);
@@ -195,8 +195,8 @@ void draw_residuals(picture *p, const request *asked)
     plane modes = plane_of(asked, A->order);
     cli_counts samples = asked->samples.count || A->order == 2 ? samples_of(asked, A, modes)
                                                                : worst_samples(&data, modes);
-    slice slices[MOST_PANELS / 3];
-    size_t count = slices_of(A, modes, samples, slices, MOST_PANELS / 3);
+    slice slices[MOST_MAPS / 3];
+    size_t count = slices_of(A, modes, samples, slices, MOST_MAPS / 3);
     for (size_t k = 0; k < count; k++) {
         map *measured = add_slice(p, &data, modes, slices[k], data_at, "data");
         map *fitted = add_slice(p, &data, modes, slices[k], model_at, "model");

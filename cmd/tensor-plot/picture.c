@@ -22,6 +22,13 @@ curve *add_curve(panel *p, const char *title, gsl_vector x, gsl_vector y)
     return &p->curves[p->count++];
 }
 
+void add_dashes_to_legend(panel *p, const char *title)
+{
+    curve *c = add_curve(p, title, (gsl_vector){0}, (gsl_vector){0});
+    c->colour = BLACK;
+    c->dash = DASHED;
+}
+
 double x_at(const curve *c, size_t i)
 {
     return c->x.size ? gsl_vector_get(&c->x, i) : (double)i + 1;

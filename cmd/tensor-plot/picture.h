@@ -18,7 +18,8 @@ typedef struct {
     bool discrete; /* a count or a category */
 } axis;
 
-typedef enum { AS_LINE, AS_POINTS } stroke;
+/* A line gets marks if it has few points, and either asks for them or stands on a discrete axis. */
+typedef enum { AS_LINE, AS_MARKED_LINE, AS_STEPS, AS_POINTS } stroke;
 
 typedef struct {
     const char *title;       /* NULL keeps it out of the legend */
@@ -28,7 +29,7 @@ typedef struct {
     size_t colour, dash; /* from 0; a dash comes with a mark */
 } curve;
 
-enum { BLUE, RED, GREEN, PURPLE, BLACK, LINE_TYPES = 8 }; /* colours */
+enum { BLACK = 4, GREY = 7, LINE_TYPES = 8 }; /* colours */
 enum { SOLID, DASHED };
 
 /* The name of a point. */
@@ -47,11 +48,17 @@ typedef struct {
     bool continuous;   /* values between the cells make sense */
 } map;
 
+/* A wide panel takes a row to itself. So does a strip, which is lower. */
+typedef enum { NORMAL, WIDE, STRIP } panel_shape;
+
 typedef struct {
     const char *title;
     axis x, y;
     double y_least; /* the bottom of the axis, if the curves go below it; 0 for none */
-    bool wide;      /* it takes a row to itself */
+    panel_shape shape;
+    bool isometric; /* a circle is round */
+    bool has_boundary;
+    double boundary; /* the x of a dashed line */
     size_t count;
     curve *curves;
     size_t note_count;
@@ -68,6 +75,9 @@ panel *add_panel(picture *p, const char *title, const char *x_label, const char 
 
 /* It gets the next colour and dash. */
 curve *add_curve(panel *p, const char *title, gsl_vector x, gsl_vector y);
+
+/* Says what a dashed line means. */
+void add_dashes_to_legend(panel *p, const char *title);
 
 double x_at(const curve *c, size_t i);
 

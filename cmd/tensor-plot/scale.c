@@ -48,10 +48,20 @@ static range with_some_margin(range r)
     return with_margin(r, !is_flat(r) ? (r.high - r.low) / 20 : largest > 0 ? largest / 1e4 : 1);
 }
 
+/* It holds a power of ten, for a tic. */
+static range log_range(range r)
+{
+    r = isnan(r.low) ? (range){1, 1} : r;
+    return (range){r.high < 10 * r.low ? exp10(floor(log10(r.low))) : r.low / 2, r.high * 2};
+}
+
 static range x_range(const panel *p, range x)
 {
+    if (p->x.logarithmic)
+        return is_flat(x) ? log_range(x) : x;
     x = isfinite(x.high - x.low) ? x : (range){0, 1};
-    if (p->count && p->curves[0].stroke == AS_POINTS)
+    stroke first = p->count ? p->curves[0].stroke : AS_LINE;
+    if (p->isometric || first == AS_POINTS || (first == AS_MARKED_LINE && !p->x.discrete))
         return with_some_margin(x);
     bool needs_margin = p->x.discrete || x.low == x.high;
     return with_margin(x, needs_margin ? fmax(0.5, (x.high - x.low) / 50) : 0);
@@ -60,9 +70,7 @@ static range x_range(const panel *p, range x)
 static range y_range(const panel *p, range y)
 {
     y = isnan(y.low) ? (range){1, 1} : p->y_least < 0 ? (range){p->y_least, fmax(0, y.high)} : y;
-    if (p->y.logarithmic)
-        return (range){y.high < 10 * y.low ? exp10(floor(log10(y.low))) : y.low / 2, y.high * 2};
-    return with_some_margin(y);
+    return p->y.logarithmic ? log_range(y) : with_some_margin(y);
 }
 
 /* A continuous axis ends where the measurements do. */
@@ -91,7 +99,7 @@ double tic_step(const axis *a, range r, double length, double room)
 {
     if (a->names.count)
         return ceil(room * (r.high - r.low) / length);
-    double step = round_step(r, fmax(3, length / room));
+    double step = round_step(r, fmax(2, fmin(length / room, MOST_TICS)));
     return a->discrete ? fmax(1, step) : step;
 }
 

@@ -80,8 +80,8 @@ static void set_headings(FILE *out, const panel *p, const frame *f, const page *
               f->cell.top + LINE_HEIGHT + 2);
     set_label(out, sheet, one_line(p->x.label, f->plot.width), "center", centre,
               bottom + f->x.depth + LINE_HEIGHT + 5);
-    set_label(out, sheet, one_line(p->y.label, f->cell.height - 2 * LINE_HEIGHT),
-              "center rotate by 90", f->cell.left + LINE_HEIGHT, bottom - f->plot.height / 2);
+    set_label(out, sheet, one_line(p->y.label, f->cell.height - LINE_HEIGHT), "center rotate by 90",
+              f->cell.left + LINE_HEIGHT, bottom - f->plot.height / 2);
     if (f->legend_rows) {
         fprintf(out, "set key horizontal center bottom maxcols %zu at ", f->legend_columns);
         put_place(out, sheet, centre, f->plot.top - 4);
@@ -110,6 +110,15 @@ static void set_notes(FILE *out, const panel *p, const frame *f, const page *she
     }
 }
 
+static void set_boundary(FILE *out, const panel *p)
+{
+    if (p->has_boundary)
+        fprintf(out,
+                "set arrow from first %.12e, graph 0 to first %.12e, graph 1 nohead front "
+                "linewidth 1.6 dashtype (8,4)\n",
+                p->boundary, p->boundary);
+}
+
 static void put_panel(FILE *out, const panel *p, const frame *f, const page *sheet)
 {
     fputs("\nunset logscale\nunset label\nunset arrow\n", out);
@@ -125,6 +134,7 @@ static void put_panel(FILE *out, const panel *p, const frame *f, const page *she
               f->x.upright ? "right rotate by 90 offset 0,-0.5" : "center offset 0,-1");
     set_names(out, 'y', &p->y, f->y.step, LONGEST_NAME, "right offset -1.2,0");
     set_notes(out, p, f, sheet);
+    set_boundary(out, p);
     if (p->map)
         put_map(out, p->map, f, sheet);
     else
@@ -171,9 +181,10 @@ static void put_text_panel(FILE *out, const panel *p, size_t width, size_t heigh
     double across = fmax(1, (double)width - TEXT_NAME), up = fmax(1, (double)height - 8);
     double x_step = p->x.discrete ? tic_step(&p->x, r.x, across, TEXT_NAME) : 0;
     double y_step = p->y.discrete ? tic_step(&p->y, r.y, up, 1) : 0;
-    fputs("unset logscale\nunset label\n", out);
+    fputs("unset logscale\nunset label\nunset arrow\n", out);
     fprintf(out, "set lmargin %d\n", p->y.names.count ? TEXT_NAME + 2 : -1);
-    set_text(out, "title", p->title);
+    set_text(out, "title", *p->title ? p->title : p->y.label);
+    set_boundary(out, p);
     set_text(out, "xlabel", p->x.names.count ? " \n " : p->x.label);
     set_axis(out, 'x', &p->x, r.x, x_step);
     set_axis(out, 'y', &p->y, r.y, y_step);

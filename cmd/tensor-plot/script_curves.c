@@ -54,7 +54,8 @@ static void put_pen(FILE *out, size_t colour, size_t dash)
 static void put_style(FILE *out, const curve *c, bool marked, bool as_text)
 {
     static const int marks[LINE_TYPES] = {7, 4, 9, 12, 2, 6, 5, 10};
-    fprintf(out, " with %s", c->stroke == AS_POINTS ? "points" : marked ? "linespoints" : "lines");
+    const char *line = c->stroke == AS_STEPS ? "steps" : marked ? "linespoints" : "lines";
+    fprintf(out, " with %s", c->stroke == AS_POINTS ? "points" : line);
     if (as_text) {
         fprintf(out, " linetype %zu", c->colour % LINE_TYPES + 1);
         return;
@@ -68,13 +69,15 @@ void put_curves(FILE *out, const panel *p, bool as_text)
 {
     fputs("plot NaN notitle", out);
     for (const curve *c = p->curves; c < p->curves + p->count; c++) {
-        bool marked = p->x.discrete && c->y.size <= MOST_MARKS;
+        bool marked = (p->x.discrete || c->stroke == AS_MARKED_LINE) && c->y.size <= MOST_MARKS;
         if (has_band(c, as_text)) {
             fprintf(out, ", '-' using 1:%s",
                     marked ? "2:3:4 with yerrorbars" : "3:4 with filledcurves");
             put_pen(out, c->colour, SOLID);
             fputs(marked ? " pointtype 0 notitle" : " notitle", out);
         }
+        if (as_text && !c->y.size)
+            continue;
         fputs(c->y.size ? ", '-' using 1:2" : ", NaN", out);
         put_style(out, c, marked, as_text);
         fputs(" title ", out);

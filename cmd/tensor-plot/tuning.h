@@ -4,7 +4,8 @@
 
 enum {
     /* More than this cannot be read on one page. */
-    MOST_PANELS = 24,
+    MOST_PANELS = 60,
+    MOST_MAPS = 24,
     MOST_CURVES = 200,
     MOST_IN_LEGEND = 12,
     /* Unless the user chooses samples: a page of maps, or of rows of data, model and residual. */
@@ -15,6 +16,8 @@ enum {
     MOST_MARKS = 60,
     /* A curve with more points than the widest panel has pixels is thinned. */
     MOST_POINTS = 4000,
+    /* A function that is evaluated for the picture looks smooth with so many. */
+    SMOOTH_POINTS = 201,
     /* So many names fit among the points of a panel. */
     MOST_NOTES = 12,
 
@@ -23,8 +26,9 @@ enum {
     LINE_HEIGHT = 17,
     /* A panel's margins grow for its names, up to about a hundred letters. */
     LONGEST_NAME = 800,
-    /* Numbers on an axis stand about so far apart. */
+    /* Numbers on an axis stand about so far apart, and more than so many add nothing. */
     TIC_SPACING = 45,
+    MOST_TICS = 14,
 
     /* Along a side of a map, the fewest pixels that look smooth in print, and the most that a
      * panel can show. */
@@ -33,6 +37,20 @@ enum {
     /* Lines on a map, before rounding their values. */
     CONTOUR_LEVELS = 10,
 };
+
+/* The height of a strip, as a share of a panel's. */
+#define STRIP_HEIGHT 0.55
+
+/* The start of a simulation is false if its error is this multiple of the largest in so many rows
+ * after it. Later rows may hold gross errors, or a validation that fails. */
+#define FALSE_START 1.5
+#define ROWS_AFTER_START 30
+
+/* A pole this near to the unit circle has its modulus written beside it. */
+#define NEAR_THE_CIRCLE 0.1
+
+/* Below this share of its peak, a frequency response is rounding error. */
+#define LEAST_MAGNITUDE 1e-12
 
 /* Contour lines drown in noise once it reaches this share of the distance between their levels. */
 #define MOST_ROUGHNESS 0.25
