@@ -8,13 +8,14 @@
 static const ml_scatter_band NO_BAND = {NAN, NAN};
 
 /* From the line to the nearest cliffs. A side that shows none is taken to be like the other. */
-static ml_scatter_band between_cliffs(const ml_track *track)
+static ml_scatter_band between_cliffs(const ml_track *track, bool *steep)
 {
     ml_scatter_band band = NO_BAND;
     for (size_t scale = 0; scale < track->survey->scales; scale++) {
         ml_cliff down = ml_surest_cliff(track, scale, -1), up = ml_surest_cliff(track, scale, 1);
         /* A cliff below the Raman line alone is where fluorescence begins. */
         double steepest = track->line == ML_RAMAN_1 ? up.fall : fmax(down.fall, up.fall);
+        *steep |= steepest > ML_STEEP_CLIFF;
         if (fmin(down.fall, up.fall) > 0 || steepest > ML_STEEP_CLIFF)
             band =
                 (ml_scatter_band){fmin(band.below, down.distance), fmin(band.above, up.distance)};
@@ -37,20 +38,32 @@ static double with_tail(const ml_track *track, int side, double distance)
     return fmax(end * ML_TAIL_ALLOWANCE + track->pace / 2, end + ML_NEARLY_A_PACE * track->pace);
 }
 
+/* Tyrosine and phenylalanine lie on the Raman line. Where they fill all of it that was scanned,
+ * they pass for a faint, wide band. */
+static bool is_short_raman_line(const ml_track *track)
+{
+    const double *excitation = track->survey->grid->excitation;
+    return track->line == ML_RAMAN_1 &&
+           excitation[track->columns - 1] - excitation[0] < ML_SHORT_LINE_NM;
+}
+
 /* What was cut, with NaN for a side that was not, may be only the crest. */
 static ml_scatter_band visible_band(const ml_track *track, ml_scatter_band cut)
 {
-    ml_scatter_band band = between_cliffs(track);
-    if (isnan(band.below) && !ml_has_crest(track))
+    bool crest = ml_has_crest(track), steep = false;
+    ml_scatter_band band = between_cliffs(track, &steep);
+    if (isnan(band.below) && !crest)
         return NO_BAND;
     band = (ml_scatter_band){fmax(band.below, in_paces(track, cut.below)),
                              fmax(band.above, in_paces(track, cut.above))};
-    if (!ml_widen_to_feet(track, &band)) {
-        double nearer = fmin(band.below, band.above);
-        if (nearer > ML_FOOT_NM && !ml_has_crest(track))
-            return NO_BAND;
+    bool feet = ml_widen_to_feet(track, &band);
+    double nearer = fmin(band.below, band.above), farther = fmax(band.below, band.above);
+    if (!feet && !crest && nearer > ML_FOOT_NM)
+        return NO_BAND;
+    if (!crest && !steep && (!feet || farther > ML_NARROW_CREST) && is_short_raman_line(track))
+        return NO_BAND;
+    if (!feet)
         band.below = band.above = fmax(fmin(nearer, ML_NARROW_CREST), in_paces(track, ML_FOOT_NM));
-    }
     return (ml_scatter_band){with_tail(track, -1, band.below), with_tail(track, 1, band.above)};
 }
 
@@ -82,8 +95,9 @@ static ml_scatter_band within_reason(ml_scatter_band band, ml_scatter_line line,
     if (isnan(band.below) || (line == ML_RAMAN_2 && found[ML_RAMAN_1].above == 0))
         return NO_BAND;
     double rayleigh = fmax(found[ML_RAYLEIGH_1].below, found[ML_RAYLEIGH_1].above);
-    double limit =
-        rayleigh > 0 ? (line == ML_RAMAN_1 ? 1 : 2) * (rayleigh + ML_RAMAN_BREADTH) : INFINITY;
+    double limit = rayleigh > 0 ? (line == ML_RAMAN_1 ? 1 : ML_SECOND_ORDER_WIDTH) *
+                                      (rayleigh + ML_RAMAN_BREADTH)
+                                : INFINITY;
     return (ml_scatter_band){fmin(band.below, limit), fmin(band.above, limit)};
 }
 

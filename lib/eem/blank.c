@@ -44,6 +44,36 @@ const size_t *ml_blank_cells(ml_work *work, const ml_blanks *blanks, const ml_ee
     return cells;
 }
 
+void ml_check_not_subtracted(ml_work *work, const ml_blanks *blanks, const ml_eem_scans *samples,
+                             const ml_eem_grid *grid, const size_t *cells)
+{
+    size_t peaks = 0, vanished = 0, size = grid->rows * grid->columns;
+    for (size_t j = 0; j < grid->columns && !ml_failed(work); j++) {
+        double centre = ml_scatter_emission(ML_RAMAN_1, grid->excitation[j]);
+        size_t own[3], theirs[3]; /* below the peak, on it, and above it */
+        for (size_t k = 0; k < 3; k++) {
+            size_t i =
+                ml_nearest(grid->emission, grid->rows, centre + ((double)k - 1) * ML_RAMAN_FOOT_NM);
+            own[k] = ml_source_cell(grid, i, j);
+            theirs[k] = cells[i * grid->columns + j];
+        }
+        for (size_t s = 0; s < samples->intensities.shape[0]; s++) {
+            const double *x = samples->intensities.data + s * size, *b = ml_blank_of(blanks, s);
+            double height = x[own[1]] - (x[own[0]] + x[own[2]]) / 2;
+            double feet = (b[theirs[0]] + b[theirs[2]]) / 2, in_blank = b[theirs[1]] - feet;
+            if (in_blank > fabs(feet) && !isnan(height)) {
+                peaks++;
+                vanished += fabs(height) < ML_VANISHED_RAMAN * in_blank;
+            }
+        }
+    }
+    if (2 * vanished > peaks && 4 * peaks > samples->intensities.shape[0] * grid->columns)
+        ml_warn(work,
+                "the samples lack the Raman peak of the blank, as if that had been subtracted "
+                "already; if so, {leave out --blank, or give --subtracted with --raman|set "
+                "blank_subtracted}");
+}
+
 /* The integral of the broken line through one emission spectrum, which goes to `spectrum`. */
 static double column_area(const ml_eem_grid *grid, const double *blank, size_t column,
                           double *spectrum)

@@ -21,6 +21,11 @@ static inline const double *ml_blank_of(const ml_blanks *blanks, size_t sample)
 /* Where each cell of the samples' grid is in a blank. Refuses blanks that lack a wavelength. */
 const size_t *ml_blank_cells(ml_work *work, const ml_blanks *blanks, const ml_eem_grid *grid);
 
+/* Warns if the samples lack the Raman peak of their blanks, which were then subtracted before.
+ * `cells` are those of ml_blank_cells(). */
+void ml_check_not_subtracted(ml_work *work, const ml_blanks *blanks, const ml_eem_scans *samples,
+                             const ml_eem_grid *grid, const size_t *cells);
+
 /* The area of the Raman peak in the blank of each sample, by the trapezoidal rule. */
 void ml_raman_areas(ml_work *work, const ml_blanks *blanks, size_t samples, double *areas);
 

@@ -76,7 +76,8 @@ ml_cliff ml_surest_cliff(const ml_track *track, size_t scale, int side)
     double errors = ML_SURE_ERRORS;
     for (int k = -(int)(ML_BAND_SHIFT / track->pace); k * track->pace <= ML_FARTHEST_FOOT; k++) {
         ml_estimate fall = fall_at(&f, k * track->pace, true);
-        if (ml_exceeds(fall, ML_CLEAR_CLIFF, errors)) {
+        double least = k * track->pace < ML_NARROW_CREST ? ML_CLEAR_CLIFF : ML_STEEP_CLIFF;
+        if (ml_exceeds(fall, least, errors)) {
             surest = (ml_cliff){k * track->pace, fall.mean};
             errors = fall.mean / fall.error;
         }

@@ -190,6 +190,8 @@ static void correct(ml_work *work, const ml_eem_scans *raw, const ml_eem_options
         c.blanks = ml_pair_blanks(work, raw, options->blank);
     if (options->blank && !options->blank_subtracted)
         c.blank_cells = ml_blank_cells(work, &c.blanks, &c.grid);
+    if (c.blank_cells)
+        ml_check_not_subtracted(work, &c.blanks, raw, &c.grid, c.blank_cells);
     set_gains(work, &c, options, areas);
     if (ml_failed(work))
         return;

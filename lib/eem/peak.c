@@ -80,11 +80,14 @@ static double height_at(const ml_track *track, ml_scatter_band span, double offs
     return sum / weights;
 }
 
+/* With its sign. */
 static double highest_in(const ml_track *track, ml_scatter_band span)
 {
     double highest = 0;
-    for (long k = 1 - lround(span.below / track->pace); k < lround(span.above / track->pace); k++)
-        highest = fmax(highest, fabs(height_at(track, span, (double)k * track->pace)));
+    for (long k = 1 - lround(span.below / track->pace); k < lround(span.above / track->pace); k++) {
+        double height = height_at(track, span, (double)k * track->pace);
+        highest = fabs(height) > fabs(highest) ? height : highest;
+    }
     return highest;
 }
 
@@ -95,9 +98,9 @@ bool ml_widen_to_feet(const ml_track *track, ml_scatter_band *band)
     for (ml_scatter_band b = *band; fmax(b.below, b.above) <= farthest;) {
         double margin = pace * ceil(fmax(ML_FOOT_NM, (b.below + b.above) / 4) / pace);
         ml_scatter_band span = {b.below + pace + margin, b.above + pace + margin};
-        double foot = ML_FOOT_HEIGHT * highest_in(track, span);
-        bool lower = fabs(height_at(track, span, -b.below - pace)) > foot;
-        bool higher = fabs(height_at(track, span, b.above + pace)) > foot;
+        double crest = highest_in(track, span);
+        bool lower = height_at(track, span, -b.below - pace) / crest > ML_FOOT_HEIGHT;
+        bool higher = height_at(track, span, b.above + pace) / crest > ML_FOOT_HEIGHT;
         if (!lower && !higher) {
             *band = b;
             return true;

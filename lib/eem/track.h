@@ -46,7 +46,8 @@ typedef struct {
     double distance, fall;
 } ml_cliff;
 
-/* The most significant of the clear cliffs at this scale; its fall is 0 if there is none. */
+/* The most significant cliff at this scale: a clear one near the line, or a steep one farther
+ * out. Its fall is 0 if there is none. */
 ml_cliff ml_surest_cliff(const ml_track *track, size_t scale, int side);
 
 /* From this distance outwards, the last at which the roughness still falls at some scale. */

@@ -20,6 +20,12 @@
 /* The peak of an excitation this far from 350 nm still lies within those limits. */
 #define ML_RAMAN_MOST_DETUNING 10.0
 
+/* The height of the Raman peak is taken above the cells this far to each side. Samples that have
+ * less than this share of their blank's have lost it to a subtraction: an absorbance would have to
+ * be above 1 to dim it so. */
+#define ML_RAMAN_FOOT_NM 15.0
+#define ML_VANISHED_RAMAN 0.3
+
 /* Past this sum of the two absorbances, less than a fifth of the light is left, and the correction
  * depends on the geometry of the cell. */
 #define ML_MOST_ABSORBANCE 1.5
@@ -84,6 +90,12 @@ enum { ML_MOST_STEPS = 3 };
 
 /* What the breadth of the O-H band itself may add to each side. */
 #define ML_RAMAN_BREADTH 8.0
+
+/* The second order doubles the excitation slit's part of the width, and not the emission slit's. */
+#define ML_SECOND_ORDER_WIDTH 1.5
+
+/* Two neighbouring peaks of fluorescence can span this range of excitations. */
+#define ML_SHORT_LINE_NM 100.0
 
 /* Over fewer, a peak of fluorescence could pass for a line. */
 enum { ML_FEWEST_EXCITATIONS = 6 };
