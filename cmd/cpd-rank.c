@@ -1,5 +1,6 @@
 #include "cli/cp_problem.h"
 #include "cli/model.h"
+#include "cli/wavelengths.h"
 #include "linalg/linalg.h"
 
 /* Factors of this congruence are by custom taken to be the same. */
@@ -47,7 +48,8 @@ static const cli_program program = {
         (const cli_item[]){
             {"rank, reason", "the recommendation, 0 if no rank is supported, and why"},
             {"doubts",
-             "none; insignificant if no rank is supported; outliers if gross errors were left out"},
+             "none; insignificant if no rank is supported; outliers if gross errors were left out; "
+             "poor-fit for the scatter of fluorescence scans"},
             {"ranks", "a table of rank, rel_error, explained, core_consistency, min_congruence and "
                       "perhaps cv_error and split_half: the lowest congruence of a matched term "
                       "between halves, over the other modes and the splits"},
@@ -135,7 +137,7 @@ int main(int argc, char **argv)
         statuses[i] = ml_stop_name(result.stops[i]);
     cli_put_count("rank", result.rank);
     cli_put_text("reason", result.reason);
-    cli_put_doubts(result.doubts);
+    cli_put_doubts(result.doubts | cli_scatter_doubt(A, options.problem.cell_weights, NULL));
     put_ranks(result.ranks, halves.lowest);
     cli_put_texts("statuses", statuses, result.ranks->size1);
     for (size_t n = 0; n < A->order; n++)

@@ -3,6 +3,7 @@
 
 #include "cli/cp_problem.h"
 #include "cli/model.h"
+#include "cli/wavelengths.h"
 #include "cpd-sgsd/input.h"
 #include "cpd/methods.h"
 
@@ -182,6 +183,7 @@ int main(int argc, char **argv)
 
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));
+    result.doubts |= cli_scatter_doubt(A, options.cell_weights, result.outliers);
 
     cli_put_status(result.stop, result.doubts);
     cli_put_text("method", result.method);

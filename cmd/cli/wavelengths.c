@@ -35,7 +35,21 @@ const double *cli_wavelengths(const ml_entry *labels, size_t count)
     return values;
 }
 
-ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights)
+static const double *without_outliers(const ml_tensor *A, const gsl_matrix *outliers)
+{
+    double *values = cli_alloc(ml_tensor_size(A), sizeof *values);
+    memcpy(values, A->data, ml_tensor_size(A) * sizeof *values);
+    for (size_t k = 0; k < outliers->size1; k++) {
+        size_t cell = 0;
+        for (size_t n = 0; n < A->order; n++)
+            cell = cell * A->shape[n] + (size_t)gsl_matrix_get(outliers, k, n) - 1;
+        values[cell] = NAN;
+    }
+    return values;
+}
+
+ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights,
+                            const gsl_matrix *outliers)
 {
     if (A->order != 3)
         return 0;
@@ -44,6 +58,8 @@ ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights)
         .emission = cli_wavelengths(ml_bundle_find(cli_input(), "labels2"), A->shape[1]),
         .excitation = cli_wavelengths(ml_bundle_find(cli_input(), "labels3"), A->shape[2]),
         .cell_weights = cell_weights};
+    if (outliers && scans.emission && scans.excitation)
+        scans.intensities.data = without_outliers(A, outliers);
     ml_doubts doubts = 0;
     cli_check(ml_eem_check_scatter(cli_context(), &scans, &doubts));
     return doubts;

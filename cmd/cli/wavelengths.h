@@ -9,7 +9,9 @@
 const double *cli_wavelengths(const ml_entry *labels, size_t count);
 
 /* The doubt poor-fit, with its warning, if the input's labels show the tensor to be fluorescence
- * scans and they are dominated by scatter; otherwise 0. The weights may be NULL. */
-ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights);
+ * scans and they are dominated by scatter; otherwise 0. The weights may be NULL, and so may the
+ * table of the outliers that a robust fit left out. */
+ml_doubts cli_scatter_doubt(const ml_tensor *A, const ml_tensor *cell_weights,
+                            const gsl_matrix *outliers);
 
 #endif
