@@ -48,7 +48,8 @@ static const cli_program program = {
     .description =
         "Joins its inputs into one bundle. It alone reads MATLAB files and .xlsx workbooks, and "
         "writes mat (MATLAB), "
-        "ttb (Tensor Toolbox text), tns (FROSTT coordinates) and long (a row for each cell).\n\n"
+        "ttb (Tensor Toolbox text), tns (FROSTT coordinates), long (a row for each cell) and "
+        "openfluor (the spectra of a fluorescence model).\n\n"
         "The options apply in the order in which they are listed here, whatever their order on the "
         "command line, and all count the modes as they were before --slice. Labels and "
         "cell_weights follow their "

@@ -16,6 +16,7 @@ static const ml_writer writers[] = {
     [ML_FORMAT_TTB] = {"ttb", .write = ml_write_toolbox},
     [ML_FORMAT_TNS] = {"tns", .write = ml_write_coordinates},
     [ML_FORMAT_LONG] = {"long", .write = ml_write_long_table},
+    [ML_FORMAT_OPENFLUOR] = {"openfluor", .write = ml_write_openfluor},
 };
 
 const ml_writer *ml_writer_of(size_t format)

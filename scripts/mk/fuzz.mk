@@ -2,7 +2,7 @@
 # make fuzz-READER  one of them; an input that fails is left in $(BUILD)/fuzz/
 
 FUZZ_SECONDS ?= 300
-FUZZ_READERS := bundle table long tns toolbox npy npz instrument octave gzip xlsx mat
+FUZZ_READERS := bundle table long tns toolbox npy npz instrument octave openfluor gzip xlsx mat
 FUZZ_DIR := $(BUILD)/fuzz
 FUZZ_CFLAGS = -O1 -g $(SANITIZERS)
 FUZZ_SOURCES := $(wildcard lib/core/*.c lib/io/*.c lib/io/*/*.c)

@@ -27,6 +27,7 @@ static const struct {
                {"npz", "PK\3\4", ML_LAYOUT_AUTO},
                {"instrument", "", ML_LAYOUT_AUTO},
                {"octave", "# Created by Octave", ML_LAYOUT_AUTO},
+               {"openfluor", "#\n# Fluorescence Model\n", ML_LAYOUT_AUTO},
                {"gzip", "\x1F\x8B", ML_LAYOUT_AUTO},
                {"xlsx", "", ML_LAYOUT_AUTO},
                {"mat", "MATLAB 5.0", ML_LAYOUT_AUTO}};

@@ -70,6 +70,10 @@ SEEDS = {
     ],
     "instrument": [path.read_bytes() for path in INPUT.glob("*_min.*")],
     "octave": [OCTAVE.encode()] + [path.read_bytes() for path in INPUT.glob("octave_*")],
+    "openfluor": [
+        b'name\t"a\xb5\nunit\t\n#\nEx\t240\t1\t2\t\nEM\t300.5\t3\t4\nScore\tx\t1\t2\n# end',
+        b'doi;x;;\r\n"Ex";250;0,5\r\nEx;240;1\r\nEm;300;1e-3\r\n',
+    ],
     "gzip": [gzip.compress(TABLE.encode()) * 2, gzip.compress(saved(np.save, CUBE))],
     "xlsx": ["\0".join(WORKBOOK).encode()],
     "mat": [saved(scipy.io.savemat, VARIABLES, do_compression=z) for z in (False, True)],

@@ -40,7 +40,7 @@ void ml_bundle_free(ml_bundle *bundle);
 /* The entry of this name, or NULL. */
 const ml_entry *ml_bundle_find(const ml_bundle *bundle, const char *name);
 
-/* ML_FORMAT_NPY and ML_FORMAT_PLAIN hold one entry, and not its name. The last three hold one
+/* ML_FORMAT_NPY and ML_FORMAT_PLAIN hold one entry, and not its name. TTB, TNS and LONG hold one
  * array, beside which the bundle may have only labels. */
 typedef enum {
     ML_FORMAT_CSV,
@@ -48,10 +48,11 @@ typedef enum {
     ML_FORMAT_NPY,
     ML_FORMAT_PLAIN,
     ML_FORMAT_JSON,
-    ML_FORMAT_MAT, /* MATLAB, version 5 */
-    ML_FORMAT_TTB, /* Tensor Toolbox text; it also holds a CP model */
-    ML_FORMAT_TNS, /* FROSTT coordinates */
-    ML_FORMAT_LONG /* a row for each cell, with its labels */
+    ML_FORMAT_MAT,      /* MATLAB, version 5 */
+    ML_FORMAT_TTB,      /* Tensor Toolbox text; it also holds a CP model */
+    ML_FORMAT_TNS,      /* FROSTT coordinates */
+    ML_FORMAT_LONG,     /* a row for each cell, with its labels */
+    ML_FORMAT_OPENFLUOR /* the spectra U2 and U3 of a fluorescence model, with their labels */
 } ml_format;
 
 /* Writes to the file, which may be a pipe, and flushes it. */

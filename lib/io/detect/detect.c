@@ -80,6 +80,10 @@ void ml_read_text(ml_source *text)
     while (scanner.line <= options->skip && ml_peek(text, 1))
         ml_skip_line(&scanner);
     read_separator_line(&scanner);
+    if (ml_reading(reader) && !options->layout && !options->shape.order && ml_is_openfluor(text)) {
+        ml_read_openfluor(&scanner);
+        return;
+    }
     const ml_preview *preview = ml_preview_text(&scanner);
     if (!preview)
         return;

@@ -40,6 +40,10 @@ typedef struct {
 void ml_read_csv_bundle(ml_scanner *scanner);
 void ml_read_toolbox(ml_scanner *scanner);
 void ml_read_octave(ml_scanner *scanner);
+void ml_read_openfluor(ml_scanner *scanner);
+
+/* It only looks ahead. */
+bool ml_is_openfluor(ml_source *text);
 
 /* The column names, one for each field of a data row, up to the last that has one. Leaves the
  * scanner before the data. */

@@ -14,6 +14,7 @@ void ml_write_matlab(ml_sink *sink, const ml_bundle *bundle);
 void ml_write_toolbox(ml_sink *sink, const ml_bundle *bundle);
 void ml_write_coordinates(ml_sink *sink, const ml_bundle *bundle);
 void ml_write_long_table(ml_sink *sink, const ml_bundle *bundle);
+void ml_write_openfluor(ml_sink *sink, const ml_bundle *bundle);
 
 /* A text as a CSV field that a spreadsheet keeps as text. Where a number could stand in its place,
  * it is also kept from reading as one. */
