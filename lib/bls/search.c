@@ -139,7 +139,8 @@ static bool count_run(search *h, ml_stop stop)
     double left = unfinished(h->s, stop);
     if (point->residual - left > h->best + margin)
         return false;
-    bool lower = point->residual<h->best - margin, higher = point->residual> h->best + margin;
+    bool lower = point->residual < h->best - margin;
+    bool higher = point->residual > h->best + margin;
     bool better = point->residual < h->best - h->unfinished - margin;
     result->starts_at_best = better ? 1 : result->starts_at_best + 1;
     h->found_at = better ? result->starts : h->found_at;

@@ -65,6 +65,9 @@ void ml_require_finite(ml_work *work, const gsl_matrix *A);
 /* The thin SVD A = U diag(s) Vt, with s falling. U and Vt may each be NULL. */
 void ml_svd(ml_work *work, const gsl_matrix *A, gsl_matrix *U, gsl_vector *s, gsl_matrix *Vt);
 
+/* The largest singular value; 0 for an empty matrix, or after a failure. */
+double ml_spectral_norm(ml_work *work, const gsl_matrix *A);
+
 /* A = V diag(values) V' from the lower triangle of A, with values rising. V may be NULL. */
 void ml_symmetric_eigen(ml_work *work, const gsl_matrix *A, gsl_vector *values, gsl_matrix *V);
 
