@@ -155,7 +155,7 @@ static const double ML_ROUGHLY_LITTLE_TO_GAIN = 1e-4;
 /* ---- The levels of the search ---- */
 
 enum {
-    /* A sketch is a copy, of 32 MB at most. */
+    /* A sketch is a copy, of 32 MB at most, and as much again when packed. */
     ML_MOST_SKETCH_CELLS = 1 << 22,
     /* Cutting a mode to the number of its fibres costs about that many passes. */
     ML_MOST_LOSSLESS_FIBRES = 256,
