@@ -73,7 +73,10 @@ static const cli_program program = {
                              "with modes of size 1; a weight of 0 is a missing cell"},
             {"U1_init, U2_init, ...", "factors to start from, for some or all modes"},
             {"U1, U2, ...", "with --fix, the factors of a fitted model"},
-            {"labels1, labels2, ...", "passed on to the result"},
+            {"labels1, labels2, ..., mode1, mode2, ...",
+             "the labels and the names of the modes, passed on to the result"},
+            {"sample_scale, slice_scale2, ..., centring1, ...",
+             "the record of scaling and centring, passed on for cpd-scores"},
             {0}},
     .writes =
         (const cli_item[]){
@@ -180,6 +183,7 @@ int main(int argc, char **argv)
     options.pencil = cli_mode_set("pencil", pencil);
     const ml_tensor *A = read_problem(&options);
     expect_entries();
+    cli_put_preprocessing(A);
 
     ml_cpd_result result;
     cli_check(ml_cpd(cli_context(), A, &options, &result));

@@ -51,8 +51,8 @@ static const cli_program program = {
         "ttb (Tensor Toolbox text), tns (FROSTT coordinates), long (a row for each cell) and "
         "openfluor (the spectra of a fluorescence model).\n\n"
         "The options apply in the order in which they are listed here, whatever their order on the "
-        "command line, and all count the modes as they were before --slice. Labels and "
-        "cell_weights follow their "
+        "command line, and all count the modes as they were before --slice. Labels, the "
+        "names of modes, cell_weights and the record of scaling and centring follow their "
         "modes. Missing cells, and those of weight 0, stay so and count in no mean.",
     .options = options,
     .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {"b", .tensor = false}, {0}},
@@ -60,11 +60,17 @@ static const cli_program program = {
                                 {"cell_weights", "the weights of the cells of A, as for cpd-sgsd"},
                                 {"weights, U1, U2, ...", "the model, for --full and --residual"},
                                 {0}},
-    .writes = (const cli_item[]){{"every entry", "as it was read, but for the array worked on"},
-                                 {"labels1, labels2, ...", "the labels of that array's modes"},
-                                 {"NAME_shape, NAME_missing, NAME_min, NAME_max, NAME_norm",
-                                  "with --info, for each array"},
-                                 {0}},
+    .writes =
+        (const cli_item[]){{"every entry", "as it was read, but for the array worked on"},
+                           {"labels1, labels2, ...", "the labels of that array's modes"},
+                           {"mode1, mode2, ...", "their names, such as emission (nm)"},
+                           {"sample_scale, slice_scale2, ...",
+                            "after --scale: what the slices of modes 1, 2, ... were divided by"},
+                           {"centring1, centring2, ...",
+                            "the means that each --center took, in turn; cpd-scores undoes both"},
+                           {"NAME_shape, NAME_missing, NAME_min, NAME_max, NAME_norm",
+                            "with --info, for each array"},
+                           {0}},
     .examples =
         (const cli_item[]){
             {"seq 24 | tensor-cat --shape 2,3,4 -o cube.npy", "make a tensor of 24 numbers"},
@@ -83,6 +89,14 @@ static labelled_array chosen_array(void)
 {
     labelled_array array = with_labels(entry_name ? cli_array(entry_name) : cli_only_array("A"));
     attach_weights(&array);
+    attach_record(&array);
+    return array;
+}
+
+static labelled_array stacked_array(void)
+{
+    labelled_array array = stack_operands();
+    start_record_of_stack(&array);
     return array;
 }
 
@@ -122,10 +136,12 @@ int main(int argc, char **argv)
     void (*put)(const ml_entry *) = info ? describe : cli_put;
     labelled_array array = {0};
     if (changes) {
-        array = stack ? stack_operands() : full ? model_tensor() : chosen_array();
+        array = stack ? stacked_array() : full ? model_tensor() : chosen_array();
         if (residual)
             subtract_model(&array);
         put_labelled(transformed(array), put);
+        if (!full && !residual)
+            mark_stale_model(&array, put);
     }
     for (size_t i = 0; !full && !residual && i < cli_input()->count; i++) {
         const ml_entry *entry = &cli_input()->entries[i];

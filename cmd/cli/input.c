@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "cli/internal.h"
+#include "io/annotations.h"
 #include "io/text/decimal.h"
 #include "linalg/linalg.h"
 
@@ -95,6 +96,7 @@ static const ml_entry *only_entry(const char *name, size_t least_order, size_t m
     const ml_entry *found = NULL;
     for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
         if (entry->values.order < least_order || entry->values.order > most_order ||
+            (ml_is_preprocessing(entry) && input->count > 1) ||
             (strcmp(entry->name, CLI_WEIGHTS) == 0 && !holds_only_weights()))
             continue;
         if (found)

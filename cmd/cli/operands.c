@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
+#include "io/annotations.h"
 #include "io/text/labels.h"
 
 typedef struct {
@@ -70,7 +71,7 @@ static const ml_entry *named_entry(const operand *from)
         return found ? found : bundle->entries;
     size_t arrays = 0;
     for (const ml_entry *entry = bundle->entries; entry < bundle->entries + bundle->count; entry++)
-        if (entry->values.order > 0) {
+        if (entry->values.order > 0 && !ml_is_preprocessing(entry)) {
             found = entry;
             arrays++;
         }
@@ -94,7 +95,7 @@ static void join(ml_bundle *joined, bool *overrides, ml_entry entry, bool overri
     } else if (overriding == overrides[at] &&
                !(ml_is_labels_name(entry.name) ? ml_same_labels : ml_same_content)(earlier,
                                                                                    &entry)) {
-        if (!ml_is_labels_name(entry.name))
+        if (!ml_is_annotation(&entry))
             cli_fail(CLI_EXIT_INPUT,
                      "%s and %s both have an entry %s, and they differ; drop one with tensor-cat "
                      "--only, or name the one to use as %s=FILE",
@@ -143,21 +144,34 @@ static void check_shape_was_used(const ml_bundle *joined)
                                            : "check the shape, --header and --row-labels");
 }
 
+/* Whether an entry comes with the array that NAME=FILE takes. Only A has a record of its scaling.
+ */
+static bool comes_with(const char *name, const ml_entry *entry)
+{
+    return ml_is_labels_name(entry->name) || (ml_is_annotation(entry) && strcmp(name, "A") == 0);
+}
+
 static const ml_bundle *read_range(size_t first, size_t end, cli_texts names)
 {
     size_t most = 0;
-    for (size_t i = first; i < end; i++)
+    bool overrides_A = false; /* then another A goes, and with it the record of its scaling */
+    for (size_t i = first; i < end; i++) {
         most += read_operand(i)->bundle.count;
+        overrides_A |= operands[i].name && strcmp(operands[i].name, "A") == 0;
+    }
     ml_bundle *joined = cli_alloc(1, sizeof *joined);
     joined->entries = cli_alloc(most, sizeof(ml_entry));
     bool *overrides = cli_alloc(most, sizeof *overrides);
     for (const operand *from = operands + first; from < operands + end; from++) {
         const ml_entry *chosen = from->name && from->bundle.count ? named_entry(from) : NULL;
+        bool replaced = overrides_A && !from->name && ml_bundle_find(&from->bundle, "A");
         for (size_t i = 0; i < from->bundle.count; i++) {
             ml_entry entry = from->bundle.entries[i];
             bool is_chosen = chosen == &from->bundle.entries[i];
             entry.name = is_chosen ? from->name : entry.name;
-            if (!chosen || is_chosen || ml_is_labels_name(entry.name))
+            if (replaced && ml_is_preprocessing(&entry))
+                continue;
+            if (!chosen || is_chosen || comes_with(from->name, &entry))
                 join(joined, overrides, entry, is_chosen);
         }
     }

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/internal.h"
+#include "io/annotations.h"
 #include "io/write.h"
 #include "linalg/linalg.h"
 
@@ -87,6 +88,30 @@ void cli_put_tensor(const char *name, const ml_tensor *tensor)
 void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *column_names)
 {
     cli_put(&(ml_entry){name, ML_TABLE, contiguous(rows), column_names, rows->size2, NULL});
+}
+
+typedef struct row_names {
+    const char *table, *heading, *const *names;
+    const struct row_names *earlier;
+} row_names;
+
+static const row_names *named_rows;
+
+void cli_name_rows(const char *table, const char *heading, const char *const *names)
+{
+    row_names *added = cli_alloc(1, sizeof *added);
+    *added = (row_names){table, heading, names, named_rows};
+    named_rows = added;
+}
+
+static ml_status write_entries(const ml_bundle *chosen, FILE *file)
+{
+    for (const row_names *rows = named_rows; rows; rows = rows->earlier)
+        if (cli.format == ML_FORMAT_PLAIN && rows->names &&
+            strcmp(rows->table, chosen->entries->name) == 0)
+            return ml_write_named_rows(cli_context(), chosen->entries, rows->heading, rows->names,
+                                       file);
+    return ml_bundle_write(cli_context(), chosen, (ml_format)cli.format, file);
 }
 
 void cli_put_doubts(ml_doubts doubts)
@@ -189,23 +214,27 @@ static bool is_caption(const ml_bundle *all, const char *name)
     return false;
 }
 
-/* For npy and plain. An array that comes with nothing but its labels counts as one entry. */
+/* For npy and plain. An array that comes with nothing but annotations counts as one entry. */
 static ml_bundle single_entry(const ml_bundle *all)
 {
     if (all->count == 1)
         return *all;
     ml_bundle chosen = {0};
-    bool labelled = false;
-    for (const ml_entry *entry = all->entries; entry < all->entries + all->count; entry++)
-        if (ml_is_labels_name(entry->name))
-            labelled = true;
-        else if (!is_caption(all, entry->name))
+    bool labelled = false, preprocessed = false;
+    for (const ml_entry *entry = all->entries; entry < all->entries + all->count; entry++) {
+        if (!ml_is_annotation(entry) && !is_caption(all, entry->name))
             put_into(&chosen, entry);
+        labelled |= ml_is_labels_name(entry->name);
+        preprocessed |= ml_is_preprocessing(entry);
+    }
     if (chosen.count != 1)
         cli_fail(CLI_EXIT_USAGE, "npy and plain hold one entry; choose it with --only, from %s",
                  cli_join(cli_names(all), ", "));
     if (labelled)
         cli_warn("npy and plain hold one entry, so the labels are left out; csv and npz keep them");
+    if (preprocessed)
+        cli_warn("npy and plain hold one entry, so scores cannot undo its scaling and centring; "
+                 "csv and npz keep them");
     return chosen;
 }
 
@@ -213,6 +242,8 @@ int cli_finish(void)
 {
     if (cli.timing)
         cli_put_number("seconds", cli_seconds() - cli.started);
+    if (named_rows && cli.format == ML_FORMAT_PLAIN && cli.only.count == 0)
+        cli.only = (cli_texts){1, &named_rows->table};
     if (cli.keep || cli.only.count > 0)
         add_inputs(&result);
     ml_bundle chosen = cli.only.count > 0 ? select_entries(&result) : result;
@@ -222,7 +253,7 @@ int cli_finish(void)
     cli_warn_of_unread();
     cli_clear_progress();
     FILE *file = cli_open_output(cli.output);
-    ml_status status = ml_bundle_write(cli_context(), &chosen, (ml_format)cli.format, file);
+    ml_status status = write_entries(&chosen, file);
     if (status == ML_ERROR_SYSTEM)
         cli_fail(CLI_EXIT_SYSTEM, "%s: %s", cli.output ? cli.output : "standard output",
                  cli_context()->message);

@@ -14,6 +14,10 @@ void cli_put_matrix(const char *name, const gsl_matrix *A);
 void cli_put_tensor(const char *name, const ml_tensor *tensor);
 void cli_put_table(const char *name, const gsl_matrix *rows, const char *const *column_names);
 
+/* For the format plain: the rows of this table get these names, unless they are NULL, under the
+ * heading. The last table that was given here is the one that is written without --only. */
+void cli_name_rows(const char *table, const char *heading, const char *const *names);
+
 /* Input entries whose names match this extended regular expression describe a solution that the
  * result replaces, so --keep does not pass them on. */
 void cli_outdate(const char *pattern);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/cp_problem.h"
+#include "io/annotations.h"
 #include "io/text/labels.h"
 #include "tensor/kruskal.h"
 
@@ -36,11 +37,25 @@ static void require_same_axes(const ml_bundle *model, const ml_bundle *data, ml_
     }
 }
 
+/* Whether one has a step that the other lacks. The scale of a free mode only scales its factor. */
+static bool is_treated_otherwise(const ml_bundle *one, const ml_bundle *other, ml_modes fixed)
+{
+    for (const ml_entry *entry = one->entries; entry < one->entries + one->count; entry++) {
+        bool matters = ml_is_preprocessing(entry);
+        for (size_t n = 0; n < ML_MAX_ORDER; n++)
+            matters &= fixed & ml_mode(n) || strcmp(entry->name, ml_scale_entry(n)) != 0;
+        const ml_entry *namesake = ml_bundle_find(other, entry->name);
+        if (matters && !(namesake && ml_same_content(entry, namesake)))
+            return true;
+    }
+    return false;
+}
+
 static bool holds_only_weights(const ml_bundle *input)
 {
     for (size_t i = 0; i < input->count; i++)
         if (strcmp(input->entries[i].name, "cell_weights") != 0 &&
-            !ml_is_labels_name(input->entries[i].name))
+            !ml_is_annotation(&input->entries[i]))
             return false;
     return input->count > 0;
 }
@@ -67,8 +82,14 @@ static void read_model_and_data(ml_cpd_options *options)
         cli_fail(CLI_EXIT_INPUT,
                  "every input holds factors; give the new tensor in a file of its own");
     for (size_t i = 0; i < count; i++)
-        if (models[i])
+        if (models[i]) {
             require_same_axes(models[i], data, options->fixed);
+            if (is_treated_otherwise(models[i], data, options->fixed) ||
+                (ml_bundle_find(models[i], "weights") &&
+                 is_treated_otherwise(data, models[i], options->fixed)))
+                cli_warn("the data were not scaled or centred as those of the model were, and are "
+                         "fitted as they stand; cpd-scores allows for the difference");
+        }
     cli_use(data);
 }
 
@@ -85,6 +106,6 @@ const ml_tensor *read_problem(ml_cpd_options *options)
         cli_outdate("^(V|Q|Z|R|schur_cost|(schur_)?history|core_consistency|rank_reason|scores|"
                     "eigenvalues|(labels|residual|leverage)[1-8]|(weights|U[1-8])_stderr|kappa_("
                     "cpd|schur)|noise_stddev|(terms|rotation)_(bound|observed)|notes|[a-z]+_modes|"
-                    "ridge|outliers)$");
+                    "ridge|outliers|" ML_STALE_MODEL "|" ML_PREPROCESSING_NAMES ")$");
     return cli_cp_problem(options);
 }

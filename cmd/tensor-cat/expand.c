@@ -20,6 +20,7 @@ labelled_array model_tensor(void)
 {
     labelled_array array = with_labels(&(ml_entry){"A", ML_ARRAY, .values = expand(NULL)});
     array.own = (double *)array.tensor.data;
+    attach_record(&array);
     return array;
 }
 
@@ -30,4 +31,6 @@ void subtract_model(labelled_array *array)
         values[cell] = array->tensor.data[cell] - values[cell];
     array->tensor.data = array->own = values;
     array->name = "A";
+    array->centring = NULL; /* the means belong to the data and to the model, and so cancel */
+    array->centring_count = 0;
 }

@@ -24,7 +24,7 @@ bool is_part_of(const labelled_array *array, const ml_entry *entry)
         entry->name == array->name || (array->weights && strcmp(entry->name, CLI_WEIGHTS) == 0);
     for (size_t n = 0; n < array->tensor.order; n++)
         part |= entry->kind == ML_TEXT_LIST && entry->texts == array->labels[n];
-    return part;
+    return part || is_in_record(array, entry);
 }
 
 void put_labelled(labelled_array array, void (*put)(const ml_entry *))
@@ -41,4 +41,5 @@ void put_labelled(labelled_array array, void (*put)(const ml_entry *))
                             .text_count = tensor->shape[n]});
     if (array.weights)
         put_labelled(*array.weights, put);
+    put_record(&array, put);
 }

@@ -13,13 +13,18 @@ typedef struct labelled_array {
     size_t column_mode;                      /* from 1: its labels are a table's column names */
     bool picked[ML_MAX_ORDER];               /* cut down to one index, and so to be dropped */
     struct labelled_array *weights;          /* its cell_weights, or NULL */
+    bool has_record;                         /* it is the main array, so the rest are written */
+    const char *mode_names[ML_MAX_ORDER];
+    const double *scale[ML_MAX_ORDER]; /* what the slices were divided by; NULL for ones */
+    struct labelled_array *centring;   /* a chain of the arrays that record each centring */
+    size_t centring_count;
 } labelled_array;
 
 /* The entry, with those labels of the input that fit it. */
 labelled_array with_labels(const ml_entry *entry);
 bool is_part_of(const labelled_array *array, const ml_entry *entry);
 
-/* Calls put() for the array, for each list of labels and for the weights. */
+/* Calls put() for the array, for each list of labels, the weights and the record. */
 void put_labelled(labelled_array array, void (*put)(const ml_entry *));
 
 /* Gives the array the input's cell_weights if they are its own, and refuses those that do not fit.
@@ -36,6 +41,25 @@ const double *observed_values(const labelled_array *array);
 /* A weight is one over the noise of its cell, so it is multiplied by what the cell was divided by.
  * Weights that are all 0 or 1 only mark missing cells, and stay. */
 void scale_weights(labelled_array *array, size_t mode, const double *divisors);
+
+/* Gives the input's main array the names of its modes and the record of its scaling and centring.
+ */
+void attach_record(labelled_array *array);
+bool is_in_record(const labelled_array *array, const ml_entry *entry);
+void put_record(const labelled_array *array, void (*put)(const ml_entry *));
+
+/* A stack takes the names from its slices, each of which is noted while it is the input. */
+void note_slice(const char *source);
+void start_record_of_stack(labelled_array *stack);
+
+/* Add a step to the record, which takes the means over. */
+void record_scaling(labelled_array *array, size_t mode, const double *divisors);
+void record_common_divisor(labelled_array *array, double divisor);
+void record_centring(labelled_array *array, size_t mode, double *means);
+
+/* A model in the input no longer matches the labels and the record once its data, or one of its
+ * factors alone, have changed. This puts a mark that says so. */
+void mark_stale_model(const labelled_array *changed, void (*put)(const ml_entry *));
 
 /* One slice from each operand, or from each sample in it. */
 labelled_array stack_operands(void);

@@ -7,8 +7,8 @@
 #include "io/text/labels.h"
 #include "tensor-cat/parts.h"
 
-/* Keeps these indices of the mode, counted from 0, with their labels and weights. */
-static void keep(labelled_array *array, size_t mode, const size_t *indices, size_t count)
+/* Keeps these indices of the mode, counted from 0, with their labels and scales. */
+static void cut(labelled_array *array, size_t mode, const size_t *indices, size_t count)
 {
     mode_view view = view_from(array, mode, "slice");
     const double *from = array->tensor.data;
@@ -17,14 +17,28 @@ static void keep(labelled_array *array, size_t mode, const size_t *indices, size
     for (size_t i = 0; labels && i < count; i++)
         labels[i] = old_labels[indices[i]];
     array->labels[mode - 1] = labels;
+    const double *old_scale = array->scale[mode - 1];
+    double *divisors = old_scale ? cli_alloc(count, sizeof *divisors) : NULL;
+    for (size_t i = 0; divisors && i < count; i++)
+        divisors[i] = old_scale[indices[i]];
+    array->scale[mode - 1] = divisors;
     array->tensor.shape[mode - 1] = count;
     double *to = renew(array);
     for (size_t o = 0; o < view.outer; o++)
         for (size_t i = 0; i < count; i++)
             to = mempcpy(to, from + (o * view.size + indices[i]) * view.inner,
                          view.inner * sizeof *to);
+}
+
+/* The same, and in the arrays beside it that do not repeat along the mode. */
+static void keep(labelled_array *array, size_t mode, const size_t *indices, size_t count)
+{
+    cut(array, mode, indices, count);
     if (array->weights && array->weights->tensor.shape[mode - 1] > 1)
-        keep(array->weights, mode, indices, count);
+        cut(array->weights, mode, indices, count);
+    for (labelled_array *part = array->centring; part; part = part->centring)
+        if (part->tensor.shape[mode - 1] > 1)
+            cut(part, mode, indices, count);
 }
 
 /* "MODE:WORD,WORD,..." */

@@ -77,6 +77,7 @@ static void add_part(const char *operand, const char *sample)
     const ml_entry *entry = cli_only_array("A");
     labelled_array array = with_labels(entry);
     attach_weights(&array);
+    note_slice(entry->source);
     bool first = parts.size == 0;
     if (!first)
         check_part(parts.data, &array, entry->source);

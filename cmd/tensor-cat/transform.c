@@ -39,6 +39,7 @@ void centre(labelled_array *array, size_t mode)
     mode_view view = view_from(array, mode, "center");
     const double *observed = observed_values(array);
     double *values = changeable(array, observed);
+    double *means = cli_alloc(view.outer * view.inner, sizeof *means);
     enum { WIDTH = 256 }; /* fibres at a time, side by side in memory */
     for (size_t o = 0; o < view.outer; o++)
         for (size_t first = 0; first < view.inner; first += WIDTH) {
@@ -55,7 +56,10 @@ void centre(labelled_array *array, size_t mode)
             for (size_t i = 0; i < view.size; i++)
                 for (size_t k = 0; k < width; k++)
                     block[i * view.inner + k] -= mean[k];
+            for (size_t k = 0; k < width; k++)
+                means[o * view.inner + first + k] = count[k] > 0 ? mean[k] : NAN;
         }
+    record_centring(array, mode, means);
 }
 
 /* Scaling within a mode (the same paper): each of its slices gets a root mean square of 1. */
@@ -77,6 +81,7 @@ void scale(labelled_array *array, size_t mode)
         for (size_t k = 0; k < view.inner; k++)
             values[run * view.inner + k] /= rms[run % view.size];
     scale_weights(array, mode, rms);
+    record_scaling(array, mode, rms);
     for (size_t i = 0; i < view.size; i++)
         if (slices[i].unit == 0) {
             cli_warn("slice %zu of mode %zu has nothing but zeros to scale, and stays as it is",
@@ -96,27 +101,44 @@ static void check_permutation(const labelled_array *array, cli_counts order)
                  array->name, ml_shape_text(&array->tensor).text, modes);
 }
 
+static void arrange_alike(labelled_array *part, const labelled_array *whole, cli_counts order)
+{
+    if (!part)
+        return;
+    memcpy(part->picked, whole->picked, sizeof whole->picked);
+    arrange(part, order);
+}
+
 void arrange(labelled_array *array, cli_counts order)
 {
     check_permutation(array, order);
     const labelled_array old = *array;
-    if (old.weights) {
-        memcpy(old.weights->picked, old.picked, sizeof old.picked);
-        arrange(old.weights, order);
-    }
+    arrange_alike(old.weights, &old, order);
+    arrange_alike(old.centring, &old, order);
     ml_walk walk = {0};
-    *array = (labelled_array){
-        .name = old.name, .tensor.data = old.tensor.data, .own = old.own, .weights = old.weights};
+    *array = (labelled_array){.name = old.name,
+                              .tensor.data = old.tensor.data,
+                              .own = old.own,
+                              .weights = old.weights,
+                              .has_record = old.has_record,
+                              .centring = old.centring,
+                              .centring_count = old.centring_count};
+    double picked_divisor = 1;
     for (size_t n = 0; n < old.tensor.order; n++) {
         size_t mode = order.count ? order.values[n] - 1 : n, place = walk.order;
-        if (old.picked[mode])
+        if (old.picked[mode]) {
+            picked_divisor *= old.scale[mode] ? old.scale[mode][0] : 1;
             continue;
+        }
         array->tensor.order = ++walk.order;
         array->tensor.shape[place] = walk.shape[place] = old.tensor.shape[mode];
         walk.stride[place] = ml_stride(&old.tensor, mode);
         array->labels[place] = old.labels[mode];
+        array->mode_names[place] = old.mode_names[mode];
+        array->scale[place] = old.scale[mode];
         array->column_mode = old.column_mode == mode + 1 ? place + 1 : array->column_mode;
     }
+    record_common_divisor(array, picked_divisor);
     if (order.count == 0)
         return;
     double *values = renew(array);

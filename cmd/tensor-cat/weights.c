@@ -4,14 +4,7 @@
 
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
-
-static bool fits(const ml_tensor *weights, const ml_tensor *tensor)
-{
-    bool fit = weights->order == tensor->order;
-    for (size_t n = 0; fit && n < tensor->order; n++)
-        fit = weights->shape[n] == 1 || weights->shape[n] == tensor->shape[n];
-    return fit;
-}
+#include "tensor/cells.h"
 
 void set_weights(labelled_array *array, ml_tensor weights)
 {
@@ -26,7 +19,7 @@ void attach_weights(labelled_array *array)
     if (is_other || !cli_has(CLI_WEIGHTS))
         return;
     const ml_entry *entry = cli_array(CLI_WEIGHTS);
-    if (!fits(&entry->values, &array->tensor))
+    if (!ml_repeats_to(&entry->values, &array->tensor))
         cli_fail(CLI_EXIT_INPUT,
                  "%s: %s is %s, and %s is %s; give the weights the same modes, each of the same "
                  "size or of size 1",

@@ -12,6 +12,7 @@
 #include <multilin/model.h>
 #include <multilin/read.h>
 #include <multilin/saved.h>
+#include <multilin/scores.h>
 #include <multilin/sgsd.h>
 #include <multilin/tucker.h>
 

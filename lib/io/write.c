@@ -80,3 +80,24 @@ ml_status ml_bundle_write(ml_context *context, const ml_bundle *bundle, ml_forma
     }
     return ml_work_close(&work, NULL);
 }
+
+ml_status ml_write_named_rows(ml_context *context, const ml_entry *table, const char *heading,
+                              const char *const *names, FILE *file)
+{
+    ml_work work = ml_work_open(context);
+    ml_sink *sink = ml_open_sink(&work, file);
+    if (!sink)
+        return ml_work_close(&work, NULL);
+    size_t columns = table->text_count;
+    for (size_t j = 0; j <= columns; j++) {
+        ml_put_field(sink, j == 0 ? heading : table->texts[j - 1], true);
+        ml_put_text(sink, j < columns ? "," : "\n");
+    }
+    for (size_t i = 0; i < table->values.shape[0]; i++) {
+        ml_put_field(sink, names[i], true);
+        ml_put_text(sink, ",");
+        ml_put_row(sink, table->values.data + i * columns, columns, ',');
+    }
+    ml_flush(sink);
+    return ml_work_close(&work, NULL);
+}

@@ -15,4 +15,10 @@ typedef struct {
 /* By the value of ml_format; NULL past the last. */
 const ml_writer *ml_writer_of(size_t format);
 
+/* A table in the format plain, with a column of names before its own. They stay text, even if they
+ * look like numbers or formulas. */
+ML_MUST_CHECK ml_status ml_write_named_rows(ml_context *context, const ml_entry *table,
+                                            const char *heading, const char *const *names,
+                                            FILE *file);
+
 #endif

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "cpd/assess/assess.h"
-#include "cpd/rank/halves.h"
+#include "cpd/part.h"
 #include "cpd/rank/rank.h"
 #include "cpd/search/fit.h"
 #include "cpd/tuning.h"
@@ -23,8 +23,17 @@ ml_cpd_split_options ml_cpd_split_defaults(void)
     return (ml_cpd_split_options){.problem = ml_cpd_defaults()};
 }
 
+/* The half, 0 or 1, to which a split deals a sample. Every split deals from all parts of the list,
+ * so samples may be sorted. The first follows the Thue-Morse sequence ABBA BAAB..., which no design
+ * that repeats can keep in step with. The others deal runs of two and of three, so that replicates
+ * do not confirm each other. */
+static size_t side_of(size_t split, size_t sample)
+{
+    return split == 0 ? (size_t)__builtin_parityl(sample) : sample / (split + 1) % 2;
+}
+
 /* The unit columns of a half's model on the axes of the whole, with NaN where it saw nothing. */
-static ml_kruskal *on_whole_axes(ml_work *work, const analysis *a, const ml_half *half,
+static ml_kruskal *on_whole_axes(ml_work *work, const analysis *a, const ml_part *half,
                                  const ml_kruskal *model)
 {
     ml_kruskal *unit = ml_kruskal_copy(work, model);
@@ -47,7 +56,10 @@ static ml_kruskal *on_whole_axes(ml_work *work, const analysis *a, const ml_half
 static const ml_kruskal **fit_half(ml_work *work, const analysis *a, size_t split, size_t side)
 {
     const ml_kruskal **models = ml_alloc(work, a->top + 1, sizeof(ml_kruskal *));
-    ml_half half = ml_take_half(work, a->A, &a->options, a->mode, split, side);
+    bool *wanted = ml_alloc(work, a->A->shape[a->mode], sizeof *wanted);
+    for (size_t i = 0; wanted && i < a->A->shape[a->mode]; i++)
+        wanted[i] = side_of(split, i) == side;
+    ml_part half = ml_take_part(work, a->A, &a->options, a->mode, wanted);
     if (ml_failed(work))
         return NULL;
     work->context->seed++;
@@ -179,7 +191,7 @@ static void make_room(ml_work *work, analysis *a, ml_cpd_split_result *result)
 {
     ml_mark mark = ml_work_mark(work);
     result->mode = a->mode;
-    result->splits = ml_split_count(a->A->shape[a->mode]);
+    result->splits = a->A->shape[a->mode] < ML_SAMPLES_FOR_TRIPLES ? 2 : 3;
     result->lowest = a->lowest = ml_vector(work, a->top);
     result->congruence = a->congruence = ml_matrix(work, a->whole->rank, a->A->order - 1);
     for (size_t n = 0; n < a->A->order; n++)

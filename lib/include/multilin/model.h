@@ -16,6 +16,20 @@ typedef struct {
     const gsl_matrix *U[ML_MAX_ORDER];
 } ml_cp_model;
 
+/* One centring of an array across a mode. Both parts have the order of the array. */
+typedef struct {
+    ml_tensor means; /* of size 1 in that mode, and as if no other mode had been scaled */
+    ml_tensor scale; /* of that mode at the time, of size 1 in the others; without data for ones */
+} ml_centring;
+
+/* What was done to an array. An original cell is the present one times the scale of each of its
+ * indices, plus means times scale for each centring. All zeros stand for nothing. */
+typedef struct {
+    const gsl_vector *scale[ML_MAX_ORDER]; /* NULL for ones */
+    size_t centring_count;
+    const ml_centring *centrings; /* in the order in which they were done */
+} ml_preprocessing;
+
 #define ML_NO_PARTNER SIZE_MAX
 
 /* A term without a partner counts as wholly wrong, unless its weight is zero. */

@@ -25,6 +25,10 @@ ML_MUST_CHECK ml_status ml_cp_model_from_bundle(ml_context *context, const ml_bu
 ML_MUST_CHECK ml_status ml_cp_model_to_bundle(ml_context *context, const ml_cp_model *model,
                                               ml_bundle *bundle, ml_memory **memory);
 
+/* The scaling and centring that a bundle records for its tensor, or for the data of its model. */
+ML_MUST_CHECK ml_status ml_preprocessing_from_bundle(ml_context *context, const ml_bundle *bundle,
+                                                     ml_preprocessing *record, ml_memory **memory);
+
 /* A Hammerstein model has the entries that hammerstein-fit(1) lists. All its inputs have one kind
  * of basis. `errors` are the standard errors of the fit, or NULL. */
 ML_MUST_CHECK ml_status ml_hammerstein_model_load(ml_context *context, const char *path,

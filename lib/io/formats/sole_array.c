@@ -1,4 +1,5 @@
 /* What the writers of formats with room for one array share. */
+#include "io/annotations.h"
 #include "io/formats/writers.h"
 
 static const char *name_of(const ml_entry *entry)
@@ -20,18 +21,26 @@ const ml_tensor *ml_sole_array(ml_work *work, const ml_bundle *bundle, const cha
 {
     const ml_entry *found = NULL;
     size_t others = 0;
+    bool preprocessed = false;
     for (size_t i = 0; i < bundle->count; i++) {
         const ml_entry *entry = &bundle->entries[i];
-        if (!found && ml_has_values(entry) && entry->values.order > 0)
+        if (bundle->count > 1 && ml_is_annotation(entry))
+            preprocessed |= ml_is_preprocessing(entry);
+        else if (!found && ml_has_values(entry) && entry->values.order > 0)
             found = entry;
         else
-            others += !ml_is_labels_name(entry->name);
+            others++;
     }
     if (!found || others > 0)
         ml_fail(work, ML_ERROR_OPTION, "%s holds one array; choose it{ with --only,|} from %s",
                 format, entry_names(work, bundle));
     else if (ml_tensor_size(&found->values) == 0)
         ml_fail(work, ML_ERROR_INPUT, "%s is empty, which %s cannot hold; use csv", name_of(found),
+                format);
+    else if (preprocessed)
+        ml_warn(work,
+                "%s holds one array, so scores cannot undo its scaling and centring; csv and npz "
+                "keep them",
                 format);
     return found && !ml_failed(work) ? &found->values : NULL;
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/annotations.h"
 #include "io/instruments/instruments.h"
 #include "io/walk.h"
 
@@ -59,6 +60,19 @@ static ml_text_list labels_of(ml_reader *reader, const arranged *a, size_t mode)
     return list;
 }
 
+/* For an array whose modes are those from `first` on. */
+static void name_modes(ml_reader *reader, size_t first)
+{
+    static const char *const names[MODES] = {"sample", "emission (nm)", "excitation (nm)"};
+    for (size_t n = first; n < MODES; n++) {
+        ml_text_list text = {0};
+        ml_entry entry = {.name = ml_mode_name_entry(n - first), .kind = ML_TEXT};
+        ml_add_text(reader, &text, names[n]);
+        ml_store_texts(reader, &text, &entry);
+        ml_add_entry(reader, 0, entry);
+    }
+}
+
 static void add_sample(ml_reader *reader, void *state)
 {
     const arranged *a = state;
@@ -73,6 +87,8 @@ static void add_sample(ml_reader *reader, void *state)
     ml_store_texts(reader, &columns, &table);
     ml_add_entry(reader, 0, table);
     ml_add_text_list(reader, ml_labels_name(0), &rows);
+    if (reader->options->axes_expected)
+        name_modes(reader, EMISSION);
 }
 
 static void add_entries(ml_reader *reader, arranged *a)
@@ -92,6 +108,7 @@ static void add_entries(ml_reader *reader, arranged *a)
             ml_text_list list = labels_of(reader, a, n);
             ml_add_text_list(reader, ml_labels_name(n), &list);
         }
+        name_modes(reader, SAMPLE);
     }
 }
 

@@ -25,6 +25,19 @@ bool ml_same_label(const char *a, const char *b)
            !(ml_is_rounded_label(a, value) && ml_is_rounded_label(b, value));
 }
 
+size_t ml_find_label(const ml_entry *labels, const char *label, size_t *index)
+{
+    size_t matches = 0, passes = isnan(ml_label_value(label)) ? 1 : 2;
+    for (size_t pass = 0; pass < passes && matches == 0; pass++)
+        for (size_t i = labels->text_count; i-- > 0;)
+            if (pass == 0 ? strcmp(labels->texts[i], label) == 0
+                          : ml_same_label(labels->texts[i], label)) {
+                matches++;
+                *index = i;
+            }
+    return matches;
+}
+
 bool ml_same_labels(const ml_entry *a, const ml_entry *b)
 {
     if (ml_has_values(a) || ml_has_values(b) || a->text_count != b->text_count)

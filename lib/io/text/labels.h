@@ -12,6 +12,10 @@ bool ml_is_rounded_label(const char *label, double value);
 
 bool ml_same_label(const char *a, const char *b);
 
+/* How many of the entry's labels are this one, and the index of the first. Another spelling of a
+ * number counts only if none is spelt as given, since 1.1 and 1.10 may be two samples. */
+size_t ml_find_label(const ml_entry *labels, const char *label, size_t *index);
+
 /* Whether two entries hold the same labels. */
 bool ml_same_labels(const ml_entry *a, const ml_entry *b);
 

@@ -1,0 +1,37 @@
+/* The cells of a caller's array, one by one. Solvers go through data.h instead. */
+#ifndef ML_TENSOR_CELLS_H
+#define ML_TENSOR_CELLS_H
+
+#include "core/size.h"
+
+/* Moves the indices to the next cell in row-major order. */
+static inline void ml_advance(const ml_tensor *shape, size_t *at)
+{
+    for (size_t n = shape->order; n-- > 0 && ++at[n] == shape->shape[n];)
+        at[n] = 0;
+}
+
+/* The place of a cell in an array that repeats along its modes of size 1. */
+static inline size_t ml_offset_in(const ml_tensor *T, const size_t *at)
+{
+    size_t offset = 0;
+    for (size_t n = 0; n < T->order; n++)
+        offset = offset * T->shape[n] + (T->shape[n] > 1 ? at[n] : 0);
+    return offset;
+}
+
+static inline double ml_cell_at(const ml_tensor *T, const size_t *at)
+{
+    return T->data[ml_offset_in(T, at)];
+}
+
+/* Whether T has the shape, but for modes of size 1. */
+static inline bool ml_repeats_to(const ml_tensor *T, const ml_tensor *shape)
+{
+    bool fits = T->order == shape->order;
+    for (size_t n = 0; fits && n < shape->order; n++)
+        fits = T->shape[n] == 1 || T->shape[n] == shape->shape[n];
+    return fits;
+}
+
+#endif
