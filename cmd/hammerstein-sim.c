@@ -90,7 +90,8 @@ static void inherit_columns(const ml_entry *inputs, const ml_entry *output)
     if (columns.u.count > 0 || !inputs || inputs->text_count == 0)
         return;
     cli_texts names = {inputs->text_count, inputs->texts};
-    const ml_entry *table = cli_record_table((cli_record_columns){.u = names, .y = columns.y});
+    const char *y = columns.y || !output || !ml_is_one_text(output) ? columns.y : output->texts[0];
+    const ml_entry *table = cli_record_table((cli_record_columns){.u = names, .y = y});
     for (size_t p = 0; p < names.count; p++) {
         size_t j = cli_find_column(table, names.values[p]);
         if (j == SIZE_MAX ||
@@ -98,9 +99,8 @@ static void inherit_columns(const ml_entry *inputs, const ml_entry *output)
             return;
     }
     columns.u = names;
-    if (!columns.y && output && output->text_count == 1 &&
-        cli_find_column(table, output->texts[0]) != SIZE_MAX)
-        columns.y = output->texts[0];
+    if (y && cli_find_column(table, y) != SIZE_MAX)
+        columns.y = y;
 }
 
 /* A column that was only guessed to be the time may just count the samples. */

@@ -17,44 +17,91 @@ static bool is_table(const ml_entry *entry)
     return ml_has_values(entry) && entry->values.order == 2 && length_of(entry) == 0;
 }
 
-/* The vector that sets the length of the record: the one named, unless a table has such a column;
- * or else the longest, unless there is a table. NULL if the record is not made of vectors. */
-static const ml_entry *leading_vector(const char *name)
+static bool is_column(const char *name)
 {
     const ml_bundle *input = cli_input();
-    const ml_entry *named = ml_bundle_find(input, name), *longest = NULL;
-    bool has_table = false;
-    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
+    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++)
         if (is_table(entry) && cli_find_column(entry, name) != SIZE_MAX)
+            return true;
+    return false;
+}
+
+/* The vector of this name, unless a table has such a column; or NULL. */
+static const ml_entry *named_vector(const char *name)
+{
+    const ml_entry *named = ml_bundle_find(cli_input(), name);
+    return length_of(named) && !is_column(name) ? named : NULL;
+}
+
+/* NULL if there is a table. */
+static const ml_entry *longest_vector(void)
+{
+    const ml_bundle *input = cli_input();
+    const ml_entry *longest = NULL;
+    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++) {
+        if (is_table(entry))
             return NULL;
-        has_table |= is_table(entry);
         longest = length_of(entry) > length_of(longest) ? entry : longest;
     }
-    return length_of(named) ? named : has_table ? NULL : longest;
+    return longest;
+}
+
+/* The vector that sets the length of the record; NULL if the record is not made of vectors. */
+static const ml_entry *leading_vector(cli_record_columns columns)
+{
+    const char *u = columns.u.count ? columns.u.values[0] : "u";
+    const ml_entry *leading = named_vector(u);
+    bool u_apart = (columns.u.count > 0 || cli_has(u)) && !is_column(u);
+    if (!leading && (columns.y || u_apart))
+        leading = named_vector(columns.y ? columns.y : "y");
+    return leading ? leading : longest_vector();
+}
+
+/* How many columns of this length the entry has. */
+static size_t columns_in(const ml_entry *entry, size_t rows)
+{
+    if (is_table(entry) && entry->values.shape[0] == rows)
+        return entry->values.shape[1];
+    return length_of(entry) == rows;
 }
 
 static void check_length(const char *name, const ml_entry *leading)
 {
     const ml_entry *entry = name ? ml_bundle_find(cli_input(), name) : NULL;
-    if (entry && ml_has_values(entry) && length_of(entry) != length_of(leading))
+    if (entry && ml_has_values(entry) && columns_in(entry, length_of(leading)) == 0)
         cli_fail(CLI_EXIT_INPUT,
                  "%s: %s is %s, and %s has %zu samples; name vectors of the same length",
                  entry->source, name, ml_entry_text(entry).text, leading->name, length_of(leading));
 }
 
-static const ml_entry *join_vectors(const ml_entry *leading)
+/* A table's columns keep their names, and those of a matrix M are M_1, M_2 and so on. */
+static const char *column_name(const ml_entry *entry, size_t j)
 {
-    const ml_bundle *input = cli_input();
-    const char **names = cli_alloc(input->count, sizeof *names);
-    size_t rows = length_of(leading), width = 0;
-    for (size_t i = 0; i < input->count; i++)
-        if (length_of(&input->entries[i]) == rows)
-            names[width++] = input->entries[i].name;
+    if (!is_table(entry))
+        return entry->name;
+    return j < entry->text_count ? entry->texts[j] : cli_format("%s_%zu", entry->name, j + 1);
+}
+
+static const ml_entry *join_columns(const ml_entry *leading)
+{
+    const ml_entry *entries = cli_input()->entries, *end = entries + cli_input()->count;
+    size_t rows = length_of(leading), width = 0, filled = 0;
+    for (const ml_entry *entry = entries; entry < end; entry++)
+        width += columns_in(entry, rows);
     if (width == 1)
         return cli_find(leading->name);
+
+    const char **names = cli_alloc(width, sizeof *names);
     gsl_matrix values = ml_as_matrix(cli_alloc(rows, width * sizeof(double)), rows, width);
-    for (size_t j = 0; j < width; j++)
-        gsl_matrix_set_col(&values, j, cli_vector(names[j]));
+    for (const ml_entry *entry = entries; entry < end; entry++) {
+        gsl_matrix part = ml_as_matrix(entry->values.data, rows, columns_in(entry, rows));
+        for (size_t j = 0; j < part.size2; j++) {
+            gsl_vector column = ml_column(&part, j);
+            gsl_matrix_set_col(&values, filled, &column);
+            names[filled++] = column_name(entry, j);
+            cli_note_use(entry->name);
+        }
+    }
     ml_entry *table = cli_alloc(1, sizeof *table);
     *table = (ml_entry){"record", ML_TABLE, {2, {rows, width}, values.data},
                         names,    width,    leading->source};
@@ -63,13 +110,12 @@ static const ml_entry *join_vectors(const ml_entry *leading)
 
 const ml_entry *cli_record_table(cli_record_columns columns)
 {
-    const char *name = columns.u.count ? columns.u.values[0] : columns.y ? columns.y : "u";
-    const ml_entry *leading = cli_has("record") ? NULL : leading_vector(name);
+    const ml_entry *leading = cli_has("record") ? NULL : leading_vector(columns);
     if (!leading)
         return cli_only_table("record");
     for (size_t p = 0; p < columns.u.count; p++)
         check_length(columns.u.values[p], leading);
     check_length(columns.y ? columns.y : "y", leading);
     check_length(columns.time, leading);
-    return join_vectors(leading);
+    return join_columns(leading);
 }

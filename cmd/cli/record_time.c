@@ -65,7 +65,7 @@ static name_kind kind_of_name(const char *name)
     static const char *const words[] = {"timestamp", "datetime", "date",   "elapsed", "epoch",
                                         "unixtime",  "seconds",  "secs",   "sec",     "millis",
                                         "minutes",   "hours",    "tiempo", "zeit"};
-    if (ml_is_word(name, "t") || after_word(name, "time"))
+    if (strcmp(name, "t") == 0 || after_word(name, "time"))
         return SURELY_TIME;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         if (after_word(name, words[i]))
@@ -163,13 +163,24 @@ static cli_times find_by_name(const ml_entry *table, const bool *taken, name_kin
     return (cli_times){.column = SIZE_MAX};
 }
 
-/* A column that is called the time is one however it runs, but T may be a temperature. */
+/* A column that is called the time is one however it runs. */
 static cli_times find_faulty(const ml_entry *table, const bool *taken)
 {
     for (size_t j = 0; j < table->text_count; j++)
-        if (!taken[j] && kind_of_name(table->texts[j]) == SURELY_TIME &&
-            strcmp(table->texts[j], "T") != 0)
+        if (!taken[j] && kind_of_name(table->texts[j]) == SURELY_TIME)
             return cli_times_in_column(table, j);
+    return (cli_times){.column = SIZE_MAX};
+}
+
+/* T is more often a temperature, which may rise too, but not evenly. */
+static cli_times find_capital_t(const ml_entry *table, const bool *taken)
+{
+    for (size_t j = 0; j < table->text_count; j++)
+        if (!taken[j] && strcmp(table->texts[j], "T") == 0) {
+            cli_times times = cli_times_in_column(table, j);
+            if (times.values->size < 2 || !ml_judge_sampling(cli_work(), times.values).fault)
+                return times;
+        }
     return (cli_times){.column = SIZE_MAX};
 }
 
@@ -197,16 +208,18 @@ cli_times cli_find_times(const ml_entry *table, const char *named, const bool *t
         times = find_stamps(table->values.shape[0], NULL);
     if (!times.values)
         times = find_by_name(table, taken, PERHAPS_TIME);
+    if (!times.values)
+        times = find_capital_t(table, taken);
     return times.values ? times : find_faulty(table, taken);
 }
 
 static const char *time_text(const cli_times *times, size_t k)
 {
     const ml_stamps *stamps = &times->stamps;
-    if (stamps->clocks)
-        return cli_format("%s %s", stamps->moments[k], stamps->clocks[k]);
-    return stamps->moments ? stamps->moments[k]
-                           : cli_format("%.15g", gsl_vector_get(times->values, k));
+    if (!stamps->moments)
+        return cli_format("%.15g", gsl_vector_get(times->values, k));
+    return stamps->clocks ? cli_format("%s %s", stamps->moments[k], stamps->clocks[k])
+                          : stamps->moments[k];
 }
 
 static _Noreturn void refuse(const char *source, const cli_times *times, ml_sampling sampling)
@@ -234,7 +247,8 @@ static _Noreturn void refuse(const char *source, const cli_times *times, ml_samp
 /* Loggers write the state before a step and the step itself under one time. */
 static bool starts_with_step(const gsl_vector *times, const gsl_matrix *u)
 {
-    if (times->size < 3 || gsl_vector_get(times, 0) != gsl_vector_get(times, 1))
+    if (times->size < 3 || gsl_vector_get(times, 0) != gsl_vector_get(times, 1) ||
+        gsl_vector_get(times, 1) == gsl_vector_get(times, 2))
         return false;
     gsl_vector before = ml_row(u, 0), after = ml_row(u, 1);
     return !gsl_vector_equal(&before, &after);

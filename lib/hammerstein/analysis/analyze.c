@@ -171,7 +171,7 @@ static gsl_matrix take_rows(gsl_matrix *table, size_t *used, size_t count, size_
     for (size_t i = 0; i < count; i++)
         ML_AT(table, *used + i, 0) = (double)(p + 1);
     *used += count;
-    return ml_block(table, *used - count, count > 0, count, table->size2 - 1);
+    return ml_block(table, *used - count, 1, count, table->size2 - 1);
 }
 
 static void analyze(ml_work *work, const ml_hammerstein_model *model, const ml_roots *roots,

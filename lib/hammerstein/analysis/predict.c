@@ -36,11 +36,29 @@ static void add_predicted_noise(ml_work *work, const ml_hammerstein_model *model
     if (ml_failed(work))
         return;
     set_predictor(&model->noise, 1, next);
-    set_predictor(&model->noise, ml_min(horizon, y->size), distant);
+    set_predictor(&model->noise, horizon, distant);
     for (size_t k = first; k < y->size; k++) {
         double residual = gsl_vector_get(y, k) - y_model->data[k];
         v[k] = isnan(residual) ? guess(next, order, v, k, 1) : residual;
-        y_model->data[k] += guess(distant, order, v, k, ml_min(horizon, y->size));
+        y_model->data[k] += guess(distant, order, v, k, horizon);
+    }
+}
+
+static void predict(ml_work *work, const ml_hammerstein_model *model, const gsl_vector *y,
+                    size_t horizon, ml_hammerstein_simulate_result *result)
+{
+    if (horizon == 0) {
+        ml_fail(work, ML_ERROR_OPTION, "the horizon must be at least 1");
+    } else if (!y) {
+        ml_fail(work, ML_ERROR_INPUT,
+                "a prediction needs the measured output; {name it with -y, or leave --horizon "
+                "out|give y, or simulate}");
+    } else if (model->noise.size <= 1) {
+        ml_warn(work, "the model takes its noise for white, so the prediction is the simulation; "
+                      "fit a noise model{ with --noise-order auto|} to use past outputs");
+    } else {
+        add_predicted_noise(work, model, y, ml_min(horizon, y->size), result->y_model);
+        result->fit_percent = ml_fit_percent(y, result->y_model, ml_first_sample(model), y->size);
     }
 }
 
@@ -49,24 +67,11 @@ ml_status ml_hammerstein_predict(ml_context *context, const ml_hammerstein_model
                                  const ml_hammerstein_simulate_options *options,
                                  ml_hammerstein_simulate_result *result)
 {
+    ml_status status = ml_hammerstein_simulate(context, model, u, y, options, result);
+    if (status != ML_OK)
+        return status;
     ml_work work = ml_work_open(context);
-    *result = (ml_hammerstein_simulate_result){0};
-    if (horizon == 0)
-        ml_fail(&work, ML_ERROR_OPTION, "the horizon must be at least 1");
-    else if (!y)
-        ml_fail(&work, ML_ERROR_INPUT,
-                "a prediction needs the measured output; {name it with -y, or leave --horizon "
-                "out|give y, or simulate}");
-    else
-        work.status = ml_hammerstein_simulate(context, model, u, y, options, result);
-
-    if (!ml_failed(&work) && model->noise.size > 1) {
-        add_predicted_noise(&work, model, y, horizon, result->y_model);
-        result->fit_percent = ml_fit_percent(y, result->y_model, ml_first_sample(model), y->size);
-    } else if (!ml_failed(&work)) {
-        ml_warn(&work, "the model takes its noise for white, so the prediction is the simulation; "
-                       "fit a noise model{ with --noise-order auto|} to use past outputs");
-    }
+    predict(&work, model, y, horizon, result);
     if (ml_failed(&work)) {
         ml_free(result->memory);
         result->memory = NULL;

@@ -200,14 +200,20 @@ static size_t read_stamps(const ml_stamps *stamps, bool month_first, double *sec
     return read;
 }
 
+static double longest_step(const double *seconds, size_t count)
+{
+    double longest = 0;
+    for (size_t k = 1; k < count; k++)
+        longest = fmax(longest, fabs(seconds[k] - seconds[k - 1]));
+    return longest;
+}
+
 void ml_elapsed_seconds(const ml_stamps *stamps, double *seconds)
 {
-    if (stamps->count == 0)
-        return;
-    const double *last = &seconds[stamps->count - 1];
     size_t month_first = read_stamps(stamps, true, seconds);
-    double span = fabs(*last);
+    double step = longest_step(seconds, stamps->count);
     size_t day_first = read_stamps(stamps, false, seconds);
-    if (month_first > day_first || (month_first == day_first && span < fabs(*last)))
+    if (month_first > day_first ||
+        (month_first == day_first && step < longest_step(seconds, stamps->count)))
         read_stamps(stamps, true, seconds);
 }

@@ -31,7 +31,7 @@ typedef struct {
 
 /* Sets the seconds since the first stamp, with NaN for a text that is no moment of its kind. A
  * clock without a date may pass midnight. Of the two orders of day and month it takes the one in
- * which more dates exist, and then the one that spans less time. */
+ * which more dates exist, and then the one whose longest step is shorter. */
 void ml_elapsed_seconds(const ml_stamps *stamps, double *seconds);
 
 #endif

@@ -12,6 +12,8 @@ enum { RATE_STEPS = 16 };
 enum { STEPS_FOR_A_REPEAT = 20, LEAST_REPEATS = 4 };
 /* A time may fall at one step in so many: at a fault, or where a counter starts again. */
 enum { STEPS_FOR_A_FALL = 50 };
+/* What mostly stands still, and rises less often than this, is a setting and not a coarse clock. */
+enum { LEAST_TICKS = 10 };
 
 static double step_to(const gsl_vector *times, size_t k)
 {
@@ -121,5 +123,6 @@ bool ml_runs_like_time(const gsl_vector *values)
         rises += step_to(values, k) > 0;
         falls += step_to(values, k) < 0;
     }
-    return rises > falls && falls <= 1 + rises / STEPS_FOR_A_FALL;
+    bool ticks = rises >= ml_min(LEAST_TICKS, values->size / 2);
+    return ticks && rises > falls && falls <= 1 + rises / STEPS_FOR_A_FALL;
 }
