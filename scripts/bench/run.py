@@ -11,6 +11,7 @@ from pathlib import Path
 import bilinear
 import cp
 import cp_hard
+import identification
 import machine
 import scale
 from measure import Row
@@ -25,6 +26,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "tiny": machine.tiny,
     "scale": scale.tensors,
     "hammerstein": scale.records,
+    "narx": identification.records,
 }
 
 
