@@ -1,6 +1,6 @@
 # make test       install what is missing, then run every test
 # make check      the same tests, installing nothing
-# make test-peers the recipes for Octave and R in those, and multilin-batch through a real sshd
+# make test-peers the recipes for Octave, R and python-control, and multilin-batch through an sshd
 # make sanitize   the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 
 JOBS ?= $(shell nproc)
@@ -29,9 +29,14 @@ check: all $(UNIT_TESTS) $(RELEASED_CLIENT)
 	@set -e; for unit in $(UNIT_TESTS); do $$unit; done
 	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test
 
+$(BUILD)/peers-env/ready: test/peers/requirements.txt
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
 test-peers:
 	@scripts/deps build test peers
-	@$(MAKE) -j$(JOBS) all
+	@$(MAKE) -j$(JOBS) all $(BUILD)/peers-env/ready
 	MAKEFLAGS= MULTILIN_BUILD=$(abspath $(BUILD)) bats $(BATS_FLAGS) test/peers
 
 # Tests tagged "unsanitized" cap the address space, build their own programs or are long sweeps. A
