@@ -37,6 +37,16 @@ survives() {
     survives tensor-cat "$ROOT/test/fixtures/version1.csv" -f mat
 }
 
+@test "eem-correct and OpenFluor files survive each failed allocation" {
+    local scans=$ROOT/data/scans
+    tensor-cat --stack "$scans"/eem/s0[12].csv --range 3:330,360 -o raw.npz
+    tensor-cat --stack "$scans"/abs/s0[12].csv -o abs.npz
+    tensor-cat --stack "$scans/blank.csv" --range 3:330,360 -o blank.npz
+    printf '# Fluorescence Model\nname\ta\nEx\t240\t1\nEm\t300\t2\n' >model.txt
+    survives eem-correct raw.npz --blank blank.npz --absorbance abs.npz --raman --normalize
+    survives tensor-cat model.txt -f openfluor
+}
+
 @test "the bilinear programs survive each failed allocation" {
     hammerstein-gen --samples 40 --noise 0.01 -o problem.csv
     hammerstein-gen --samples 80 --noise 0.01 --record -o record.csv

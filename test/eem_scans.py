@@ -29,9 +29,14 @@ class Scans:
     scatter: Array
     noise: Array
 
+    def total(self) -> Array:
+        return self.fluorescence + self.scatter + self.noise
+
     def save(self, path: str, values: Array | None = None) -> None:
-        values = self.fluorescence + self.scatter + self.noise if values is None else values
-        np.savez(path, A=values, labels2=self.emission.astype(str), labels3=self.excitation.astype(str))
+        values = self.total() if values is None else values
+        np.savez(
+            path, A=values, labels2=self.emission.astype(str), labels3=self.excitation.astype(str)
+        )
 
 
 def simulate(
@@ -55,7 +60,11 @@ def simulate(
     for em, em_width, ex, ex_width in COMPOUNDS[:compounds]:
         landscape = np.outer(peak(emission, em, em_width), peak(excitation, ex, ex_width))
         fluorescence += rng.uniform(0.2, 1.5, (samples, 1, 1)) * landscape
-    for order, height, offset in zip((1, 1, 1.4, 1.4), heights, offsets(emission, excitation), strict=True):
-        ridge = peak(offset, shift, order * np.where(offset < shift, *widths)) * (300 / excitation) ** 2
+    for order, height, offset in zip(
+        (1, 1, 1.4, 1.4), heights, offsets(emission, excitation), strict=True
+    ):
+        ridge = (
+            peak(offset, shift, order * np.where(offset < shift, *widths)) * (300 / excitation) ** 2
+        )
         scatter += height * rng.uniform(-1 if signed else 0.5, 1, (samples, 1, 1)) * ridge
     return Scans(emission, excitation, fluorescence, scatter, noise * rng.normal(size=shape))

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "cli/wavelengths.h"
+#include "io/annotations.h"
 #include "io/bytes/unicode.h"
 
 /* The labels of a mode of the array, which for the columns of a table are its own. */
@@ -53,8 +54,20 @@ static const ml_tensor *with_sample_mode(const ml_tensor *values)
     return stack;
 }
 
+static void refuse_preprocessed(void)
+{
+    const ml_bundle *input = cli_input();
+    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++)
+        if (ml_is_preprocessing(entry) && strcmp(entry->name, ml_scale_entry(0)) != 0)
+            cli_fail(CLI_EXIT_INPUT,
+                     "%s: the scans have been centred, or scaled by wavelength (%s); correct them "
+                     "first, and then do that",
+                     entry->source, entry->name);
+}
+
 const ml_eem_scans *input_scans(void)
 {
+    refuse_preprocessed();
     const ml_entry *array = cli_only_array("A");
     size_t order = array->values.order;
     if (order != 2 && order != 3)
@@ -84,6 +97,8 @@ const ml_eem_scans *read_blanks(const char *path)
 {
     const ml_bundle *before = cli_input();
     cli_read_file(path);
+    if (cli_has(ml_scale_entry(0)))
+        cli_fail(CLI_EXIT_INPUT, "%s: the blanks have been scaled; give their raw scans", path);
     const ml_eem_scans *blanks = input_scans();
     cli_use(before);
     return blanks;

@@ -208,8 +208,6 @@ static void correct(ml_work *work, const ml_eem_scans *raw, const ml_eem_options
     if (W)
         *W = (ml_tensor){3, {c.samples, c.grid.rows, c.grid.columns}, weights};
     result->scans = (ml_eem_scans){corrected, c.grid.emission, c.grid.excitation, raw->names, W};
-    result->emission_order = c.grid.row_source;
-    result->excitation_order = c.grid.column_source;
     result->raman_area = areas;
     result->sample_scale = norms;
 }

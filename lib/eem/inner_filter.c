@@ -66,8 +66,10 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
                            const ml_eem_absorbance *absorbance, double path, ml_eem_gains gains)
 {
     size_t count = samples->intensities.shape[0];
-    if (absorbance->count == 0 || !absorbance->wavelengths || !absorbance->values)
+    if (absorbance->count == 0 || !absorbance->wavelengths || !absorbance->values) {
         ml_fail(work, ML_ERROR_INPUT, "the absorbance holds no spectrum");
+        return;
+    }
     const size_t *partner = ml_pair_samples(work, (ml_name_list){count, samples->names},
                                             (ml_name_list){absorbance->count, absorbance->names},
                                             "absorbance spectrum");

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "core/pass.h"
+#include "core/simd.h"
 
 /* A pass that sums squares over the samples. Map 0 is of the values, and the others of the
  * roughness at each scale. Each is a landscape of sums, and then one of counts. The sums of the
@@ -33,7 +34,7 @@ static void choose_scales(ml_eem_survey *survey)
     } while (survey->scales < ML_MOST_STEPS && (double)stride * survey->step <= ML_LONGEST_STEP);
 }
 
-static double mean_size(const double *x, size_t size)
+ML_VECTORIZED static double mean_size_of_scan(const double *x, size_t size)
 {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -51,7 +52,7 @@ static const double *sample_factors(ml_work *work, const double *landscapes, siz
     if (ml_failed(work))
         return NULL;
     for (size_t s = 0; s < samples; s++)
-        factors[s] = sizes[s] = mean_size(landscapes + s * size, size);
+        factors[s] = sizes[s] = mean_size_of_scan(landscapes + s * size, size);
     double median = gsl_stats_median(sizes, 1, samples);
     for (size_t s = 0; s < samples; s++)
         factors[s] = isnormal(fmax(factors[s], median)) ? 1 / fmax(factors[s], median) : 0;
@@ -59,8 +60,9 @@ static const double *sample_factors(ml_work *work, const double *landscapes, siz
 }
 
 /* Adds the squares of the combination of three rows, `apart` cells from each other. */
-static void add_squares(const double *row, size_t apart, const double weights[3], size_t columns,
-                        double *sums, double *counts)
+ML_VECTORIZED static void add_squared_combination(const double *row, size_t apart,
+                                                  const double weights[3], size_t columns,
+                                                  double *sums, double *counts)
 {
     const double *before = row - apart, *after = row + apart;
     double a = weights[0], b = weights[1], c = weights[2];
@@ -72,19 +74,20 @@ static void add_squares(const double *row, size_t apart, const double weights[3]
     }
 }
 
-static void add_sample(const ml_eem_survey *survey, const double *x, double factor, double *sums)
+ML_VECTORIZED static void add_scan_to_survey(const ml_eem_survey *survey, const double *x,
+                                             double factor, double *sums)
 {
     const double *nm = survey->grid->emission;
     size_t rows = survey->grid->rows, columns = survey->grid->columns, size = rows * columns;
-    add_squares(x, 0, (double[]){0, factor, 0}, size, sums, sums + size);
+    add_squared_combination(x, 0, (double[]){0, factor, 0}, size, sums, sums + size);
     for (size_t scale = 0; scale < survey->scales; scale++) {
         size_t k = survey->roughness[scale].stride;
         sums += 2 * size;
         for (size_t i = k; i + k < rows; i++) {
             double t = (nm[i] - nm[i - k]) / (nm[i + k] - nm[i - k]);
             double weights[] = {2 * factor * (1 - t), -2 * factor, 2 * factor * t};
-            add_squares(x + i * columns, k * columns, weights, columns, sums + i * columns,
-                        sums + size + i * columns);
+            add_squared_combination(x + i * columns, k * columns, weights, columns,
+                                    sums + i * columns, sums + size + i * columns);
         }
     }
     sums += 2 * size;
@@ -99,7 +102,8 @@ static void add_share(size_t part, void *shared)
     size_t samples = p->survey->samples, size = p->survey->grid->rows * p->survey->grid->columns;
     size_t end = ml_share(samples, part + 1, p->sums.parts);
     for (size_t s = ml_share(samples, part, p->sums.parts); s < end; s++)
-        add_sample(p->survey, p->landscapes + s * size, p->factors[s], ml_partial(&p->sums, part));
+        add_scan_to_survey(p->survey, p->landscapes + s * size, p->factors[s],
+                           ml_partial(&p->sums, part));
 }
 
 static double *root_means(double *sums, size_t size)

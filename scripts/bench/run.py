@@ -11,6 +11,7 @@ from pathlib import Path
 import bilinear
 import cp
 import cp_hard
+import eem
 import identification
 import machine
 import scale
@@ -27,6 +28,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "scale": scale.tensors,
     "hammerstein": scale.records,
     "narx": identification.records,
+    "eem": eem.corrections,
 }
 
 

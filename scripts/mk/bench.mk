@@ -1,5 +1,5 @@
 # make bench              Multilin and its peers, in one run on the same files (about 25 minutes)
-# make bench PARTS='...'  some of: cp real hard bilinear passes text tiny scale hammerstein narx
+# make bench PARTS='...'  some of: cp real hard bilinear passes text tiny scale hammerstein narx eem
 # make docs-bench         copy the tables of the last run into docs/performance.md
 
 BENCH := $(BUILD)/bench

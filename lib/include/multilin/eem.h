@@ -59,10 +59,9 @@ ml_eem_options ml_eem_defaults(void);
 
 typedef struct {
     ml_eem_scans scans; /* wavelengths rising; the names are those of the input, not copied */
-    const size_t *emission_order, *excitation_order; /* where each wavelength was in the input */
-    ml_scatter_band bands[ML_SCATTER_LINES];         /* that were marked as missing */
-    const double *raman_area;   /* with `raman`: what each sample was divided by */
-    const double *sample_scale; /* with `normalize`: the same */
+    ml_scatter_band bands[ML_SCATTER_LINES]; /* that were marked as missing */
+    const double *raman_area;                /* with `raman`: what each sample was divided by */
+    const double *sample_scale;              /* with `normalize`: the same */
     ml_memory *memory;
 } ml_eem_result;
 

@@ -2,6 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "io/annotations.h"
 #include "io/formats/openfluor.h"
 #include "io/formats/text.h"
 #include "io/text/ascii.h"
@@ -152,7 +153,7 @@ static void add_spectra(ml_reader *reader, size_t mode, const char *axis, spectr
     ml_tensor U = {2, {s->wavelengths.count, terms}, ml_store(reader, &s->loadings)};
     ml_add_entry(reader, 0, (ml_entry){ml_factor_name(mode), ML_ARRAY, .values = U});
     ml_add_text_list(reader, ml_labels_name(mode), &s->wavelengths);
-    add_text(reader, 0, ml_printed(reader->work, "mode%zu", mode + 1), axis);
+    add_text(reader, 0, ml_mode_name_entry(mode), axis);
 }
 
 void ml_read_openfluor(ml_scanner *s)

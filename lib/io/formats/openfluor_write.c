@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "io/annotations.h"
 #include "io/formats/openfluor.h"
 #include "io/formats/writers.h"
 #include "io/text/cell.h"
@@ -26,6 +27,19 @@ static const double *wavelengths_of(ml_work *work, const ml_entry *labels, size_
     return values;
 }
 
+/* Spectra are compared as they were measured, so a scaling of their wavelengths is undone. */
+static void undo_scaling(ml_work *work, const ml_entry *scale, spectra *s)
+{
+    if (!ml_has_values(scale) || ml_tensor_size(&scale->values) != s->rows)
+        ml_fail(work, ML_ERROR_INPUT,
+                "%s is %s, for %zu wavelengths; give the model as it was fitted", scale->name,
+                ml_entry_text(scale).text, s->rows);
+    double *loadings = ml_doubles(work, s->rows * s->terms);
+    for (size_t c = 0; loadings && c < s->rows * s->terms; c++)
+        loadings[c] = s->loadings[c] * scale->values.data[c / s->terms];
+    s->loadings = loadings ? loadings : s->loadings;
+}
+
 static spectra spectra_of(ml_work *work, const ml_bundle *bundle, size_t mode)
 {
     const ml_entry *U = ml_bundle_find(bundle, ml_factor_name(mode));
@@ -44,6 +58,9 @@ static spectra spectra_of(ml_work *work, const ml_bundle *bundle, size_t mode)
                 "openfluor needs a wavelength in %s for each row of %s; fit scans that have their "
                 "axes as labels",
                 ml_labels_name(mode), U->name);
+    const ml_entry *scale = ml_bundle_find(bundle, ml_scale_entry(mode));
+    if (scale)
+        undo_scaling(work, scale, &s);
     for (size_t c = 0; c < size; c++)
         if (!isfinite(s.loadings[c]))
             ml_fail(work, ML_ERROR_INPUT, "%s is %g in row %zu; leave that wavelength out", U->name,
