@@ -1,10 +1,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/cli.h"
+#include "cli/cp_problem.h"
+#include "io/annotations.h"
 #include "tensor-diff/compare.h"
 
 static bool exact;
+static cli_counts modes;
 static double tolerance = INFINITY;
 
 static const cli_program program = {
@@ -21,21 +23,33 @@ static const cli_program program = {
         "two CP models are matched in the best way, the error of a factor is the root mean square "
         "sine of the angles between matching columns, and a term without a partner counts as "
         "wholly wrong. What only describes how a solution was reached (its numbers, texts and "
-        "histories) is left out.",
+        "histories) is left out, and so is the record of scaling and centring.\n\n"
+        "Models of different samples, by their number or by labels1, are compared in their other "
+        "modes, as are models of which one has no U1. Where the labels of another mode differ, the "
+        "factors are compared on those that they share; wavelengths and other numbers on the "
+        "coarser grid, in the range that both cover. Nothing but the models is then compared.",
     .options =
         (const cli_option[]){
             {"exact", 0, CLI_FLAG, &exact,
              .help = "compare every entry but seconds, as it stands; texts that differ count as 1"},
+            {"modes", 0, CLI_COUNTS, &modes, "MODES",
+             "compare two CP models in these modes alone, as when their samples differ and have no "
+             "names",
+             .least = 1},
             {"tol", 0, CLI_NONNEGATIVE, &tolerance, "T",
              .help = "exit with 1 if max_error is above T"},
             {0}},
     .inputs = (const cli_input_slot[]){{"A", .tensor = false}, {0}},
     .writes =
-        (const cli_item[]){{"NAME_error", "for each entry compared"},
-                           {"factor_match", "for CP models: the mean over terms of the product "
-                                            "of their cosines, 1 at best"},
-                           {"max_error", "the largest of the errors"},
-                           {0}},
+        (const cli_item[]){
+            {"NAME_error", "for each entry compared"},
+            {"factor_match", "for CP models: the mean over terms of the product "
+                             "of their cosines, 1 at best"},
+            {"congruence", "for CP models: a table of the absolute cosine between each term of the "
+                           "reference (row) and its partner, in each mode; 0 without a partner"},
+            {"partners", "the number of each one's partner in the other model, or NaN"},
+            {"max_error", "the largest of the errors"},
+            {0}},
     .examples = (const cli_item[]){
         {"tensor-gen cpd --shape 9,8,7 --rank 3 -o truth.npz", "a problem with its truth"},
         {"cpd-sgsd -r 3 --keep truth.npz | tensor-diff --tol 1e-10", "a result against that truth"},
@@ -63,6 +77,15 @@ static bool is_paired(const ml_entry *entry, const entry_pair *pairs, size_t cou
     return false;
 }
 
+/* The one entry that is there beside a record of its scaling and centring, or NULL. */
+static const ml_entry *lone_entry(const ml_bundle *bundle)
+{
+    size_t recorded = 0;
+    for (size_t i = 1; i < bundle->count; i++)
+        recorded += ml_is_preprocessing(&bundle->entries[i]);
+    return bundle->count == recorded + 1 ? bundle->entries : NULL;
+}
+
 /* A problem with its truth holds other things than a result does, so there only a truth counts. */
 static void warn_of_unpaired(const ml_bundle *side, const char *other, const entry_pair *pairs,
                              size_t count)
@@ -73,8 +96,8 @@ static void warn_of_unpaired(const ml_bundle *side, const char *other, const ent
     const char **names = cli_alloc(side->count, sizeof *names);
     size_t unpaired = 0;
     for (const ml_entry *entry = side->entries; entry < side->entries + side->count; entry++)
-        if (!is_paired(entry, pairs, count) && strcmp(entry->name, "seconds") != 0 &&
-            (!against_truth || is_truth(entry->name)))
+        if (!is_paired(entry, pairs, count) && (exact || !only_describes(entry)) &&
+            strcmp(entry->name, "seconds") != 0 && (!against_truth || is_truth(entry->name)))
             names[unpaired++] = entry->name;
     if (unpaired > 0)
         cli_warn("%s: not compared, since %s has nothing to match: %s", side->entries->source,
@@ -90,6 +113,9 @@ int main(int argc, char **argv)
                  "%zu inputs are too many; give one or two, and join others with "
                  "tensor-cat",
                  operands);
+    if (exact && modes.count)
+        cli_fail(CLI_EXIT_USAGE,
+                 "--exact sees no models, so it takes no --modes; give one of the two");
     const ml_bundle *references = cli_read_operand(0);
     const ml_bundle *input = operands == 2 ? cli_read_operand(1) : references;
 
@@ -108,14 +134,17 @@ int main(int argc, char **argv)
             pairs[count++] = (entry_pair){entry, truth, false};
     }
     /* Two lone arrays are compared whatever they are called. */
-    if (count == 0 && operands == 2 && input->count == 1 && references->count == 1)
-        pairs[count++] = (entry_pair){input->entries, references->entries, false};
+    const ml_entry *lone = lone_entry(input), *lone_reference = lone_entry(references);
+    if (operands == 2 && lone && lone_reference && !is_paired(lone, pairs, count) &&
+        !is_paired(lone_reference, pairs, count))
+        pairs[count++] = (entry_pair){lone, lone_reference, false};
 
     for (size_t i = 0; i < count; i++) {
         cli_note_use(pairs[i].entry->name);
         cli_note_use(pairs[i].reference->name);
     }
-    double largest = compare(pairs, count, exact);
+    comparison c = {references, input, pairs, count, exact, .modes = cli_mode_set("modes", modes)};
+    double largest = compare(&c);
     if (isnan(largest))
         cli_fail(CLI_EXIT_INPUT, "%s",
                  operands == 2 ? "the two inputs have no entry in common; list theirs with "

@@ -58,3 +58,60 @@ assert np.isnan(c["A"]).sum() == 25 and np.allclose(c["U1_true"].T @ c["U1_true"
     run -1 tensor-diff truth.csv model.csv --tol 0.1
     run -1 tensor-diff model.csv truth.csv --tol 0.1
 }
+
+# models CODE: runs it in Python, where diff(reference, model, option, ...) compares two dictionaries.
+models() {
+    "$PYTHON" -c "import io, subprocess, numpy as np
+rng = np.random.default_rng(4)
+def diff(reference, model, *options):
+    np.savez('a', **reference)
+    np.savez('b', **model)
+    return np.load(io.BytesIO(subprocess.check_output(['tensor-diff', 'a.npz', 'b.npz', '-fnpz', *options])))
+def model(*shape):
+    return {'weights': rng.random(3), **{f'U{n + 1}': rng.standard_normal((size, 3)) for n, size in enumerate(shape)}}
+$1"
+}
+
+@test "the congruence of each term in each mode, also between ranks" {
+    models "
+a = model(6, 20, 30)
+b = {name: (-U + 0.1 * rng.standard_normal(U.shape))[:, [2, 0]] for name, U in a.items() if U.ndim == 2}
+result = diff(a, b)
+assert list(result['congruence_columns']) == ['U1', 'U2', 'U3']
+assert np.array_equal(result['partners'], [2, np.nan, 1], equal_nan=True)
+unit = lambda U: U / np.linalg.norm(U, axis=0)
+cosines = np.array([abs(unit(a[name]).T @ unit(b[name])) for name in b])
+assert np.allclose(result['congruence'], [cosines[:, 0, 1], [0, 0, 0], cosines[:, 2, 0]])"
+}
+
+@test "models of different samples are compared in their other modes" {
+    models "
+a = {**model(4, 7, 8), 'residual1': rng.random(4), 'labels1': list('abcd')}
+spectra = {name: a[name][:, ::-1] for name in ('U2', 'U3')}
+for b, options in (({**model(5), 'residual1': rng.random(5)}, []), ({**model(4), 'labels1': list('abce')}, []),
+                   (model(4), ['--modes=2,3']), ({}, [])):
+    result = diff(a, {**b, **spectra}, '--tol=1e-14', *options)
+    assert list(result['congruence_columns']) == ['U2', 'U3'] and list(result['partners']) == [3, 2, 1]
+    assert 'weights_error' not in result and result['factor_match'] > 1 - 1e-14
+result = diff(a, {**a, 'U1': a['U1'][::-1], 'labels1': list('dcba')}, '--tol=1e-14')
+assert 'U1_error' in result and 'weights_error' in result" 2>warnings
+    grep -q 'different samples' warnings
+}
+
+@test "spectra on different grids are compared where both were measured" {
+    models "
+def on(grid):
+    return {'U2': np.exp(-((grid[:, None] - [350, 400]) / 30) ** 2), 'labels2': grid.astype(str), 'U3': np.eye(2)}
+fine = on(np.arange(300, 450, 2.0))
+assert diff(fine, on(np.arange(500, 330, -10.0)))['max_error'] < 1e-14
+assert 1e-6 < diff(fine, on(np.arange(320.5, 470, 2.0)))['max_error'] < 2e-3
+assert diff(fine, {**fine, 'labels2': np.arange(330, 480, 2).astype(str)})['congruence'][:, 0].max() < 0.7
+np.savez('a', **fine)
+np.savez('b', **on(np.arange(500, 600, 5.0)))" 2>warnings
+    grep -q 'compared at 11 points of their 75 and 17' warnings
+    assert_refused 3 'compare like with like' tensor-diff a.npz b.npz
+}
+
+@test "tensors that differ only in the means that they lost are the same" {
+    tensor-diff --tol 0 <(seq 8 | tensor-cat --shape 2,2,2 --center 1) <(seq 3 10 | tensor-cat --shape 2,2,2 --center 1)
+}

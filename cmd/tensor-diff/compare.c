@@ -4,16 +4,11 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "io/annotations.h"
 #include "io/text/labels.h"
 #include "tensor/kruskal.h"
 
-typedef struct {
-    entry_pair *pairs;
-    size_t count;
-    double largest;
-} comparison;
-
-static entry_pair *find(const comparison *c, const char *name)
+entry_pair *find_pair(const comparison *c, const char *name)
 {
     for (entry_pair *pair = c->pairs; pair < c->pairs + c->count; pair++)
         if (strcmp(pair->entry->name, name) == 0 && ml_has_values(pair->entry) &&
@@ -22,14 +17,14 @@ static entry_pair *find(const comparison *c, const char *name)
     return NULL;
 }
 
-static void put_error(comparison *c, entry_pair *pair, double error)
+void put_error(comparison *c, entry_pair *pair, double error)
 {
     cli_put_number(cli_format("%s_error", pair->entry->name), error);
     c->largest = fmax(c->largest, error);
     pair->done = true;
 }
 
-static _Noreturn void refuse(const entry_pair *pair)
+_Noreturn void refuse(const entry_pair *pair)
 {
     cli_fail(CLI_EXIT_INPUT, "%s: %s is %s, but %s in %s is %s; compare like with like",
              pair->entry->source, pair->entry->name, ml_entry_text(pair->entry).text,
@@ -71,7 +66,7 @@ static double relative_error(const entry_pair *pair, double factor)
 /* (x, y) and (x / alpha, alpha y) are the same solution. y sets alpha. */
 static bool compare_bilinear(comparison *c)
 {
-    entry_pair *x = find(c, "x"), *y = find(c, "y");
+    entry_pair *x = find_pair(c, "x"), *y = find_pair(c, "y");
     if (!x || !y)
         return false;
     size_t n = ml_tensor_size(&y->entry->values);
@@ -87,81 +82,37 @@ static bool compare_bilinear(comparison *c)
     return true;
 }
 
-static const gsl_matrix *as_matrix(const entry_pair *pair, const ml_entry *entry)
-{
-    size_t cells = ml_tensor_size(&entry->values);
-    if (entry->values.order > 2 || cells == 0)
-        refuse(pair);
-    size_t rows = entry->values.order > 0 ? entry->values.shape[0] : 1;
-    gsl_matrix *U = cli_alloc(1, sizeof *U);
-    *U = ml_as_matrix(entry->values.data, rows, cells / rows);
-    return U;
-}
-
-/* One side of the pairs as a model. */
-static ml_cp_model model_of(entry_pair *const *factors, size_t order, const entry_pair *weights,
-                            bool reference)
-{
-    ml_cp_model model = {.order = order};
-    for (size_t n = order; n-- > 0;) {
-        model.U[n] = as_matrix(factors[n], reference ? factors[n]->reference : factors[n]->entry);
-        model.rank = model.U[n]->size2;
-    }
-    if (weights) {
-        const ml_tensor *values = &(reference ? weights->reference : weights->entry)->values;
-        gsl_vector *w = cli_alloc(1, sizeof *w);
-        *w = ml_as_vector(values->data, ml_tensor_size(values));
-        model.weights = w;
-    }
-    return model;
-}
-
-static bool compare_cp(comparison *c)
-{
-    entry_pair *factors[ML_MAX_ORDER], *weights = find(c, "weights");
-    size_t order = 0;
-    for (size_t n = 0; n < ML_MAX_ORDER; n++)
-        if ((factors[order] = find(c, cli_format("U%zu", n + 1))))
-            order++;
-    if (order == 0)
-        return false;
-    ml_cp_model reference = model_of(factors, order, weights, true);
-    ml_cp_model model = model_of(factors, order, weights, false);
-    for (size_t n = 0; n < order; n++)
-        if (model.U[n]->size1 != reference.U[n]->size1)
-            refuse(factors[n]);
-
-    ml_cp_matching distance;
-    cli_check(ml_cp_match(cli_context(), &reference, &model, &distance));
-    *cli_lasting() = distance.memory;
-    if (weights)
-        put_error(c, weights, distance.weights_error);
-    for (size_t n = 0; n < order; n++)
-        put_error(c, factors[n], distance.factor_error[n]);
-    cli_put_number("factor_match", distance.factor_match);
-    return true;
-}
-
 static bool same_texts(const ml_entry *a, const ml_entry *b)
 {
     return ml_is_labels_name(a->name) ? ml_same_labels(a, b) : ml_same_content(a, b);
 }
 
-double compare(entry_pair *pairs, size_t count, bool exact)
+bool only_describes(const ml_entry *entry)
 {
-    comparison c = {pairs, count, NAN};
-    bool solutions = !exact && compare_bilinear(&c);
-    solutions |= !exact && compare_cp(&c);
-    for (entry_pair *pair = pairs; pair < pairs + count; pair++) {
+    return ml_is_annotation(entry) && !ml_is_labels_name(entry->name);
+}
+
+static bool is_left_out(const comparison *c, const ml_entry *entry, bool solutions)
+{
+    return strcmp(entry->name, "seconds") == 0 || c->axes_differ ||
+           (solutions && entry->kind != ML_ARRAY) ||
+           (only_describes(entry) && !c->exact && c->count > 1);
+}
+
+double compare(comparison *c)
+{
+    c->largest = NAN;
+    bool solutions = !c->exact && compare_bilinear(c);
+    solutions |= !c->exact && compare_models(c);
+    for (entry_pair *pair = c->pairs; pair < c->pairs + c->count; pair++) {
         const ml_entry *entry = pair->entry;
-        if (pair->done || strcmp(entry->name, "seconds") == 0 ||
-            (solutions && entry->kind != ML_ARRAY))
+        if (pair->done || is_left_out(c, entry, solutions))
             continue;
         if (ml_has_values(entry) != ml_has_values(pair->reference))
             refuse(pair);
-        put_error(&c, pair,
+        put_error(c, pair,
                   ml_has_values(entry) ? relative_error(pair, 1)
                                        : !same_texts(entry, pair->reference));
     }
-    return c.largest;
+    return c->largest;
 }
