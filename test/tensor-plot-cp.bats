@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # tensor-plot's pictures of tensors and CP models: what is drawn, and where.
+# shellcheck disable=SC2154 # run sets stderr
 load helpers
 
 # check <<SCRIPT: runs it beside scans.npz, whose emission falls in uneven steps. Sample 4 is strong,
@@ -33,6 +34,9 @@ assert first.texts == ["Mode 1", "sample", "loading"] + names
 assert second.texts[1] == "emission (nm)" and third.texts[1] == "excitation (nm)"
 close(second.curves[1], np.c_[em, V[:, 1]])
 assert panels("model.npz", "--mode-names", ",λ")[1].texts[1] == "λ"
+codes = [str(4006381333931 + i) for i in range(3)]
+np.savez("coded", U1=U[:3], labels1=codes)
+assert panels("coded.npz")[0].texts[-3:] == codes
 np.savez("bare", U2=V, labels2=em.astype(str))
 assert panels("bare.npz", "-p", "loadings")[0].texts[1] == "mode 2"
 EOF
@@ -45,7 +49,11 @@ for word in "lake 7", "7":
     assert sample.texts == ["lake 7", "excitation (nm)", "emission (nm)"]
     close(sample.at(em, ex), A[6], atol=0.01 * np.nanmax(A[6]))
 assert sample.range("y") == (300, 500) and sample.range("x") == (240, 330)
-close(sample.range("cb"), [np.nanmin(A[6]), np.nanmax(A[6])])
+close(sample.range("cb"), [max(0, np.nanmin(A[6])), np.nanmax(A[6])])
+A[6, 0, 0] = -1
+np.savez("spiked", A=A, **axes)
+(sample,) = panels("spiked.npz", "-s", "7")
+assert sample.range("cb")[0] == 0 and "≤ 0" in sample.script
 assert [p.texts[0] for p in panels("scans.npz", "-s", "2,lake 9", "-s", "1")] == ["lake 2", "lake 9", "lake 1"]
 assert panels("scans.npz", "-s", "1", "--limits", "0,9")[0].range("cb") == (0, 9)
 assert [p.texts[0] for p in panels("scans.npz", "-q")] == names[:12]
@@ -60,7 +68,7 @@ np.savez("plane", A=[np.c_[y] + 2 * x], labels2=y.astype(str), labels3=x.astype(
 script = output("plane.npz", "-f", "gnuplot") + "set print 'lines.txt'\nprint $contours\n"
 subprocess.run("gnuplot", input=script, text=True, check=True, stdout=subprocess.DEVNULL)
 lines = np.loadtxt("lines.txt")
-lines = lines[(lines[:, 0] > 0.1) & (lines[:, 0] < 6.9) & (lines[:, 1] > 0.1) & (lines[:, 1] < 8.9)]
+lines = lines[(abs(lines[:, 0] - 3.5) < 3.3) & (abs(lines[:, 1] - 4.5) < 4.3)]
 assert set(lines[:, 2]) == set(range(2, 23, 2))
 close(lines[:, 1] + 2 * lines[:, 0], lines[:, 2], atol=0.1)
 EOF
@@ -78,6 +86,16 @@ np.savez("weights", cell_weights=(ex != 280).reshape(1, 1, -1) * 2.0)
 residual = panels("model.npz", "scans.npz", "weights.npz", "-s", "2")[2]
 close(residual.at(em, ex), np.where(ex == 280, np.nan, (A - fitted)[1]), rtol=1e-4)
 EOF
+}
+
+@test "data other than those that were fitted get a warning" {
+    tensor-gen cpd --shape 4,5,6 --rank 2 --noise 0.05 --only A -o raw.npz
+    tensor-cat --scale 1 raw.npz -o scaled.npz
+    cpd-sgsd -r 2 scaled.npz -o model.csv
+    run -0 --separate-stderr tensor-plot model.csv scaled.npz -p leverage
+    assert_equal "$stderr" ''
+    run -0 --separate-stderr tensor-plot model.csv raw.npz -p leverage
+    assert_regex "$stderr" 'give the data as they were fitted'
 }
 
 @test "a spike shows in a map of more cells than pixels, and does not bleach a residual" {
@@ -182,7 +200,7 @@ EOF
 
 @test "maps that are flat, empty, tiny or of one cell are still drawn" {
     check <<'EOF'
-for T in np.zeros((1, 3, 3)), np.full((1, 3, 3), np.nan), np.ones((1, 1, 1)), 1e7 + A[:1], 1e-200 * A[:1]:
+for T in np.zeros((1, 3, 3)), np.full((1, 50, 50), np.nan), np.ones((1, 1, 1)), 1e7 + A[:1], 1e-200 * A[:1]:
     np.save("T", T)
     for options in ["-f", "svg"], ["-f", "svg", "--size", "10,10"], []:
         assert "sample 1" in output("T.npy", "-p", "samples", *options) or "--size" in options

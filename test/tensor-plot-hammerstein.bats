@@ -5,6 +5,7 @@ load helpers
 # check <<SCRIPT: runs it beside the model of a plant y(k) = 0.95 y(k-1) + f(u(k-2)), with
 # f(u) = u + u^2, that is sampled every 0.5 s from 100 s on and does not start at rest.
 check() {
+    # shellcheck disable=SC2016 # the backquotes are part of a name
     PYTHONPATH=$ROOT/test "$PYTHON" -B -c '
 import subprocess, sys
 import numpy as np

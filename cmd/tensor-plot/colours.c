@@ -20,14 +20,16 @@ static void colour_about_zero(map *m, double largest)
     m->diverging = true;
 }
 
-static bool has_both_signs(gsl_vector values, double largest)
+/* Of their squares. */
+static double positive_share(gsl_vector values, double largest)
 {
     double squares[2] = {0, 0};
     for (size_t k = 0; k < values.size; k++)
         squares[values.data[k] > 0] += pow(values.data[k] / largest, 2);
-    return fmin(squares[0], squares[1]) > DIVERGING_SHARE * (squares[0] + squares[1]);
+    return squares[1] / (squares[0] + squares[1]);
 }
 
+/* Where the other sign is only noise, the scale ends at zero. */
 void colour_values(map *m, cli_reals limits)
 {
     if (limits.count) {
@@ -36,12 +38,15 @@ void colour_values(map *m, cli_reals limits)
         return;
     }
     gsl_vector values = finite_values(m);
-    m->colours = NO_RANGE;
-    for (size_t k = 0; k < values.size; k++)
-        widen(&m->colours, values.data[k]);
+    m->colours = values_of(m);
     double largest = fmax(-m->colours.low, m->colours.high);
-    if (is_flat(m->colours) || has_both_signs(values, largest))
+    double share = positive_share(values, largest);
+    if (is_flat(m->colours) || fmin(share, 1 - share) > DIVERGING_SHARE)
         colour_about_zero(m, largest);
+    else if (m->colours.low < 0 && m->colours.high > 0) {
+        *(share > 0.5 ? &m->colours.low : &m->colours.high) = 0;
+        m->ends_at_zero = true;
+    }
 }
 
 void colour_residuals(map *m)

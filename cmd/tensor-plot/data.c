@@ -1,8 +1,18 @@
 #include "tensor-plot/data.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "cli/model.h"
+
+/* A mode of size 1 serves every index. */
+static double cell_of(const ml_tensor *T, const size_t *index)
+{
+    size_t offset = 0;
+    for (size_t n = 0; n < T->order; n++)
+        offset = offset * T->shape[n] + (T->shape[n] > 1 ? index[n] : 0);
+    return T->data[offset];
+}
 
 static void check_weights(const ml_tensor *A, const ml_tensor *W)
 {
@@ -25,6 +35,36 @@ static void check_model(const ml_tensor *A, const ml_cp_model *model)
         cli_fail(CLI_EXIT_INPUT,
                  "the data are %s and the model is of %s; give the data that it was fitted to",
                  ml_shape_text(A).text, ml_shape_text(&fitted).text);
+}
+
+static bool next_cell(size_t *index, const ml_tensor *A)
+{
+    for (size_t n = A->order; n-- > 0; index[n] = 0)
+        if (++index[n] < A->shape[n])
+            return true;
+    return false;
+}
+
+/* Data of the right shape may still lack a correction or a scaling that the fitted data had. */
+static void warn_of_other_data(const plotted_data *data)
+{
+    if (!cli_has("rel_error") || cli_has("outliers"))
+        return;
+    size_t index[ML_MAX_ORDER] = {0};
+    long double misfit = 0, squares = 0;
+    do {
+        long double weight = data->weights ? cell_of(data->weights, index) : 1;
+        long double value = weight * data_at(data, index);
+        long double residual = value - weight * model_at(data, index);
+        misfit += isnan(value) ? 0 : residual * residual;
+        squares += isnan(value) ? 0 : value * value;
+    } while (next_cell(index, &data->entry->values));
+    double error = (double)sqrtl(misfit / squares), recorded = cli_number("rel_error");
+    if (error > OTHER_DATA_RATIO * recorded + FLT_EPSILON)
+        cli_warn(
+            "the model misses these data by %.3g, where its rel_error is %.3g; give the data as "
+            "they were fitted, after any correction or scaling",
+            error, recorded);
 }
 
 /* The factors of a model are matrices, and must not be taken for its data. */
@@ -54,6 +94,7 @@ plotted_data read_data(bool with_model)
                                      "U1; name the file that cpd-sgsd wrote too");
         data.model = cli_model();
         check_model(&data.entry->values, &data.model);
+        warn_of_other_data(&data);
     }
     return data;
 }
@@ -66,15 +107,6 @@ ml_cpd_diagnostics diagnose(const plotted_data *data)
     cli_check(ml_cpd_diagnose(cli_context(), &data->entry->values, &data->model, &options, &found));
     *cli_lasting() = found.memory;
     return found;
-}
-
-/* A mode of size 1 serves every index. */
-static double cell_of(const ml_tensor *T, const size_t *index)
-{
-    size_t offset = 0;
-    for (size_t n = 0; n < T->order; n++)
-        offset = offset * T->shape[n] + (T->shape[n] > 1 ? index[n] : 0);
-    return T->data[offset];
 }
 
 double data_at(const plotted_data *data, const size_t *index)

@@ -204,6 +204,7 @@ void draw_residuals(picture *p, const request *asked)
         colour_values(measured, asked->limits);
         fitted->colours = measured->colours;
         fitted->diverging = measured->diverging;
+        fitted->ends_at_zero = measured->ends_at_zero;
         colour_residuals(residual);
         residual->continuous = false;
     }

@@ -90,14 +90,16 @@ cli_counts find_indices(size_t mode, size_t size, cli_texts lists)
 bool are_positions(cli_texts labels)
 {
     double previous = NAN, first_step = NAN;
+    range all = NO_RANGE;
     for (size_t i = 0; i < labels.count; i++) {
         double value = ml_label_value(labels.values[i]);
         first_step = i == 1 ? value - previous : first_step;
         if (!isfinite(value) || (i > 0 && !((value - previous) * first_step > 0)))
             return false;
         previous = value;
+        widen(&all, value);
     }
-    return labels.count > 0;
+    return labels.count == 1 || !is_flat(all); /* bar codes differ only in their last digits */
 }
 
 gsl_vector use_mode(axis *a, size_t mode, size_t size, cli_texts labels)

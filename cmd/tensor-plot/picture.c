@@ -45,6 +45,14 @@ void widen(range *r, double value)
         *r = (range){fmin(r->low, value), fmax(r->high, value)};
 }
 
+range values_of(const map *m)
+{
+    range values = NO_RANGE;
+    for (size_t k = 0; k < m->z.size1 * m->z.size2; k++)
+        widen(&values, m->z.data[k]);
+    return values;
+}
+
 bool is_flat(range r)
 {
     return !(r.high - r.low > fmax(fabs(r.low), fabs(r.high)) / 1e10);

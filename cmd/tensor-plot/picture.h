@@ -45,6 +45,7 @@ typedef struct {
     const char *label; /* of the colours */
     range colours;     /* the values at the ends of the scale */
     bool diverging;    /* zero has the neutral colour */
+    bool ends_at_zero; /* and some values lie beyond it */
     bool continuous;   /* values between the cells make sense */
 } map;
 
@@ -87,6 +88,8 @@ gsl_vector new_vector(size_t size);
 /* A range starts as NO_RANGE, and takes in only finite values. */
 #define NO_RANGE ((range){NAN, NAN})
 void widen(range *r, double value);
+
+range values_of(const map *m);
 
 /* Whether it is empty, or too narrow for the digits of a script. */
 bool is_flat(range r);

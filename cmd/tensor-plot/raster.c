@@ -110,6 +110,45 @@ map rasterized(const map *m, size_t rows, size_t columns)
     return image;
 }
 
+static double block_mean(gsl_matrix block)
+{
+    double sum = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < block.size1; i++)
+        for (size_t j = 0; j < block.size2; j++)
+            if (isfinite(ML_AT(&block, i, j))) {
+                sum += ML_AT(&block, i, j);
+                count++;
+            }
+    return 2 * count > block.size1 * block.size2 ? sum / (double)count : NAN;
+}
+
+/* The first pixel of block k. */
+static size_t block_start(gsl_vector pixels, size_t k, size_t blocks)
+{
+    return pixels.size * k / blocks;
+}
+
+map averaged(const map *image, size_t blocks)
+{
+    map means = {new_vector(blocks), new_vector(blocks),
+                 ml_as_matrix(cli_alloc(blocks * blocks, sizeof(double)), blocks, blocks),
+                 .colours = image->colours};
+    for (size_t i = 0; i < blocks; i++) {
+        size_t row = block_start(image->y, i, blocks),
+               end_row = block_start(image->y, i + 1, blocks);
+        means.y.data[i] = (image->y.data[row] + image->y.data[end_row - 1]) / 2;
+        for (size_t j = 0; j < blocks; j++) {
+            size_t column = block_start(image->x, j, blocks),
+                   end = block_start(image->x, j + 1, blocks);
+            means.x.data[j] = (image->x.data[column] + image->x.data[end - 1]) / 2;
+            ML_AT(&means.z, i, j) =
+                block_mean(ml_block(&image->z, row, column, end_row - row, end - column));
+        }
+    }
+    return means;
+}
+
 static double second_difference(const double *middle)
 {
     return middle[-1] - 2 * middle[0] + middle[1];

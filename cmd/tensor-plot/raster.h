@@ -11,6 +11,9 @@ size_t pixels_for(const gsl_vector *positions);
  * that covers several cells shows the largest in magnitude, so that no spike is lost. */
 map rasterized(const map *m, size_t rows, size_t columns);
 
+/* The means of so many blocks along each side of an image. A block is blank if half of it is. */
+map averaged(const map *image, size_t blocks);
+
 /* The median magnitude of the noise in the cells. */
 double roughness(const map *m);
 

@@ -21,10 +21,10 @@ static int digits_for(range colours)
 }
 
 /* As gnuplot's nonuniform matrix: a row of x, and then rows of y and the values. */
-static void put_image(FILE *out, const map *image)
+static void put_image(FILE *out, const char *name, const map *image)
 {
     int digits = digits_for(image->colours);
-    fprintf(out, "$map << e\n%zu", image->x.size);
+    fprintf(out, "%s << e\n%zu", name, image->x.size);
     for (size_t j = 0; j < image->x.size; j++)
         fprintf(out, " %.12g", image->x.data[j]);
     for (size_t i = 0; i < image->y.size; i++) {
@@ -41,11 +41,13 @@ static void put_image(FILE *out, const map *image)
 /* At round values, except at zero, where a line would only trace the noise. False if there are
  * none.
  */
-static bool put_contours(FILE *out, const map *m)
+static bool put_contours(FILE *out, const map *m, const map *image)
 {
     double step = round_step(m->colours, 1.5 * CONTOUR_LEVELS);
-    if (!m->continuous || roughness(m) > MOST_ROUGHNESS * step)
+    map means = averaged(image, CONTOUR_BLOCKS);
+    if (!m->continuous || is_flat(values_of(&means)) || roughness(m) > MOST_ROUGHNESS * step)
         return false;
+    put_image(out, "$means", &means);
     fputs("set cntrparam levels discrete", out);
     const char *separator = " ";
     double below = floor(m->colours.low / step);
@@ -54,7 +56,7 @@ static bool put_contours(FILE *out, const map *m)
             fprintf(out, "%s%.12e", separator, (below + k) * step);
             separator = ", ";
         }
-    fputs("\nset contour\nunset surface\nset table $contours\nsplot $map nonuniform matrix\n"
+    fputs("\nset contour\nunset surface\nset table $contours\nsplot $means nonuniform matrix\n"
           "unset table\n",
           out);
     return true;
@@ -62,9 +64,13 @@ static bool put_contours(FILE *out, const map *m)
 
 static void set_colour_bar(FILE *out, const map *m, const frame *f, const page *sheet)
 {
-    fprintf(out, "set palette defined (%s)\nset cbrange [%.12e:%.12e]\nset cbtics %.12e\n",
+    fprintf(out,
+            "set palette defined (%s)\nset cbrange [%.12e:%.12e]\nunset cbtics\nset cbtics out "
+            "nomirror scale 0.6 %.12e\n",
             m->diverging ? diverging : sequential, m->colours.low, m->colours.high,
             f->colours.step);
+    if (m->ends_at_zero)
+        fprintf(out, "set cbtics add ('%s 0' 0)\n", m->colours.low == 0 ? "≤" : "≥");
     fputs("set colorbox user origin ", out);
     put_place(out, sheet, f->plot.left + f->plot.width + 10, f->plot.top + f->plot.height);
     fprintf(out, " size screen %.6f,%.6f\n", 14 / sheet->width, f->plot.height / sheet->height);
@@ -81,8 +87,8 @@ static void set_colour_bar(FILE *out, const map *m, const frame *f, const page *
 void put_map(FILE *out, const map *m, const frame *f, const page *sheet)
 {
     map image = rasterized(m, pixels_for(&m->y), pixels_for(&m->x));
-    put_image(out, &image);
-    bool contoured = put_contours(out, m);
+    put_image(out, "$map", &image);
+    bool contoured = put_contours(out, m, &image);
     set_colour_bar(out, m, f, sheet);
     fputs("plot $map nonuniform matrix with image notitle", out);
     if (contoured)

@@ -36,6 +36,9 @@ enum {
     MOST_PIXELS = 600,
     /* Lines on a map, before rounding their values. */
     CONTOUR_LEVELS = 10,
+    /* The lines are traced on the means of so many blocks along a side. On a finer grid they follow
+     * the noise, and gnuplot takes seconds. */
+    CONTOUR_BLOCKS = 56,
 };
 
 /* The height of a strip, as a share of a panel's. */
@@ -63,6 +66,9 @@ enum {
  * multiple of this quantile of the magnitudes, if that comes before the largest. */
 #define SPIKE_RATIO 1.5
 #define SPIKE_QUANTILE 0.998
+
+/* Data that a model misses by this multiple of its own error are not those it was fitted to. */
+#define OTHER_DATA_RATIO 1.1
 
 /* A leverage stands out at this multiple of the mean, the usual rule in regression. */
 #define HIGH_LEVERAGE 3.0
