@@ -39,8 +39,7 @@ static const cli_program program = {
             {"weights, U1, U2, ...", "in MODEL, from cpd-sgsd; with DATA, U1 may be lacking"},
             {"A, cell_weights", "in DATA: the new samples, and optionally their weights"},
             {"labels1, labels2, ...", "in both: the names of the samples, and the axes to match"},
-            {"sample_scale, slice_scale2, ..., centring1, ...",
-             "in both: the record of scaling and centring"},
+            {"sample_scale, centring1, ...", "in both: the record of scaling and centring"},
             {0}},
     .writes =
         (const cli_item[]){

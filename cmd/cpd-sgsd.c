@@ -73,9 +73,9 @@ static const cli_program program = {
                              "with modes of size 1; a weight of 0 is a missing cell"},
             {"U1_init, U2_init, ...", "factors to start from, for some or all modes"},
             {"U1, U2, ...", "with --fix, the factors of a fitted model"},
-            {"labels1, labels2, ..., mode1, mode2, ...",
-             "the labels and the names of the modes, passed on to the result"},
-            {"sample_scale, slice_scale2, ..., centring1, ...",
+            {"labels1, labels2, ...",
+             "passed on to the result, as are the names mode1, mode2, ..."},
+            {"sample_scale, centring1, ...",
              "the record of scaling and centring, passed on for cpd-scores"},
             {0}},
     .writes =

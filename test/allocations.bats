@@ -93,3 +93,13 @@ np.save('problem', x); x[1, 2, 3] = np.nan; np.save('gaps', x)"
     survives tensor-diff solved.csv solved.csv
     survives tensor-cat solved.csv --residual
 }
+
+@test "scores, split halves and the comparison of models survive each failed allocation" {
+    tensor-gen cpd --shape 4,3,3 --rank 1 --only A -o A.npy
+    tensor-cat A.npy <(printf '# labels1: 4 text\na\nb\nc\nd\n') --scale 1 -o scaled.npz
+    tensor-cat scaled.npz --center 1,2 | cpd-sgsd -r 1 -o model.csv
+    printf 'sample,c\na,1\nb,2\nc,4\n' >known.csv
+    survives cpd-scores model.csv scaled.npz --known known.csv -f plain
+    survives cpd-rank A.npy --max-rank 1 --split-half
+    survives tensor-diff model.csv model.csv --modes 2,3
+}
