@@ -25,9 +25,21 @@ run_page() {
     while read -r line; do grep -qF -- "$line" page.out || fail "not printed: $line"; done <shown.txt
 }
 
-@test "the guide to spectra finds the concentrations that the sample was made with" {
+@test "the guide to spectra finds the bad sample, the rank and the concentrations" {
     run_page "$ROOT/docs/spectra.md"
-    assert_equal "$(xargs <predicted.csv)" 'A,3.0 B,1.0 C,2.0'
+    grep -q s11 leverage.svg
+    assert_equal "$(value rank ranks.csv)" 3
+    tensor-cat ranks.csv --only ranks -f plain >table.csv
+    assert_number "$(grep ^3, table.csv | cut -d, -f6)" 'v > 0.999'
+    assert_number "$(grep ^4, table.csv | cut -d, -f6)" 'v < 0.95'
+    for file in predicted.csv page.out; do
+        IFS=, read -r _ a b c < <(grep ^s16, "$file")
+        assert_near "$a" 3 0.02
+        assert_near "$b" 2 0.02
+        assert_near "$c" 4 0.02
+    done
+    assert_equal "$(grep -c '^E[xm]' model.txt)" 90
+    grep -qF -- "$(grep -oP -- '--scatter [^ ]+(?=: )' page.out) " page.sh
 }
 
 @test "the commands of the other pages run" {

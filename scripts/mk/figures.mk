@@ -91,3 +91,13 @@ docs-figures: figures
 		tensor-plot --size 400,320 -o docs/figures/spectra.svg
 	scripts/figures/claims-bls $(FIGURES) | scripts/splice-table claims-bls docs/figures.md
 	scripts/figures/claims-cpd $(FIGURES) | scripts/splice-table claims-cpd docs/figures.md
+
+# The pictures of docs/spectra.md, from its own commands.
+.PHONY: docs-spectra
+docs-spectra: all
+	@mkdir -p $(BUILD)/spectra && ln -sfn $(CURDIR)/data $(BUILD)/spectra/data
+	export $(WITH_PROGRAMS); awk '/^```/ { inside = $$0 == "```sh"; next } inside' docs/spectra.md | \
+		(cd $(BUILD)/spectra && bash -euo pipefail)
+	for picture in leverage.svg residual.png halves.svg; do \
+		cp $(BUILD)/spectra/$$picture docs/figures/scans-$$picture; \
+	done
