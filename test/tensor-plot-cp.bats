@@ -143,6 +143,8 @@ close(influence.curves[1], points[[3, 5]], rtol=1e-8)
 assert sorted(influence.texts[3:]) == ["lake 4", "lake 6"]
 np.savez("diagnostics", leverage1=points[:, 0], residual1=points[:, 1])
 assert panels("model.npz", "diagnostics.npz")[3].texts == influence.texts
+np.savez("crowd", leverage1=[0.5] * 20 + [0.01] * 180, residual1=[1.0] * 197 + [2.0] * 3)
+assert {"198", "199", "200"} < set(panels("crowd.npz")[0].texts)
 EOF
 }
 
@@ -217,6 +219,7 @@ EOF
     assert_refused 3 'cpd-rank --split-half' tensor-plot model.npz -p split-half
     assert_refused 3 'no mode 4' tensor-plot model.npz -p terms --modes 1,4
     assert_refused 3 'no mode 4' tensor-plot model.npz scans.npz -p leverage --modes 4
+    assert_refused 2 'poles, inverse' tensor-plot model.npz -p pie
     assert_refused 2 'two different modes' tensor-plot model.npz -p terms --modes 2,2
     assert_refused 2 '--sample goes with' tensor-plot model.npz -p terms -s 1
     assert_refused 2 '--limits takes' tensor-plot scans.npz --limits 3,1

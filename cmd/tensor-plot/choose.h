@@ -4,7 +4,6 @@
 
 #include "tensor-plot/picture.h"
 
-/* In the order of the words of --picture. */
 typedef enum {
     AUTOMATIC,
     LOADINGS,

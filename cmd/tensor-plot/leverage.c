@@ -25,52 +25,56 @@ static double residual_limit(const gsl_vector *residual)
     return fmax(median + HIGH_RESIDUAL_DEVIATIONS * deviation, HIGH_RESIDUAL_RATIO * median);
 }
 
-/* How far each point is towards the limits: over 1, it stands out. */
-static gsl_vector excess_of(const gsl_vector *leverage, const gsl_vector *residual)
+/* The leverages or the residuals. */
+typedef struct {
+    const gsl_vector *values;
+    double limit;
+    size_t highest[MOST_NOTES]; /* their indices, falling */
+} measure;
+
+static measure measure_of(const gsl_vector *values, double limit)
 {
-    double most_leverage = leverage_limit(leverage), most_residual = residual_limit(residual);
-    gsl_vector excess = new_vector(leverage->size);
-    for (size_t i = 0; i < excess.size; i++) {
-        double x = gsl_vector_get(leverage, i), y = gsl_vector_get(residual, i);
-        if (isfinite(x + y))
-            excess.data[i] = fmax(0, fmax(x / most_leverage, y / most_residual));
-    }
-    return excess;
+    measure m = {values, limit, {0}};
+    gsl_vector known = new_vector(values->size);
+    for (size_t i = 0; i < known.size; i++)
+        known.data[i] = fmax(gsl_vector_get(values, i), -1);
+    gsl_sort_vector_largest_index(m.highest, ml_min(MOST_NOTES, known.size), &known);
+    return m;
 }
 
-static void add_points(panel *p, const gsl_vector *x, const gsl_vector *y, gsl_vector excess,
-                       bool outlying)
+/* Beyond rounding: leverages that are all 1 have that for their limit too. */
+static bool stands_out(const measure *m, size_t i)
 {
-    gsl_vector chosen = new_vector(y->size);
-    for (size_t i = 0; i < y->size; i++)
-        chosen.data[i] = (excess.data[i] > 1 + 1e-9) == outlying ? gsl_vector_get(y, i) : NAN;
-    add_curve(p, NULL, *x, chosen)->stroke = AS_POINTS;
+    return gsl_vector_get(m->values, i) > m->limit * (1 + 1e-9);
 }
 
-static size_t highest(const gsl_vector *values, gsl_vector excess)
+static void add_points(panel *p, const measure *x, const measure *y, bool outlying)
 {
-    size_t best = 0;
-    for (size_t i = 1; i < values->size; i++)
-        if (excess.data[best] == 0 || gsl_vector_get(values, i) > gsl_vector_get(values, best))
-            best = i;
-    return best;
+    gsl_vector chosen = new_vector(y->values->size);
+    for (size_t i = 0; i < chosen.size; i++)
+        chosen.data[i] =
+            (stands_out(x, i) || stands_out(y, i)) == outlying ? gsl_vector_get(y->values, i) : NAN;
+    add_curve(p, NULL, *x->values, chosen)->stroke = AS_POINTS;
 }
 
-/* All are named where there is room. Otherwise, the highest in each direction and the worst of
- * those that stand out. */
-static void name_points(panel *p, size_t mode, const gsl_vector *x, const gsl_vector *y,
-                        gsl_vector excess)
+/* All are named where there is room. Otherwise the two measures take turns, with their highest and
+ * then with those that stand out. */
+static void name_points(panel *p, size_t mode, const measure *x, const measure *y)
 {
-    size_t worst[MOST_NOTES], count = ml_min(MOST_NOTES, excess.size);
-    size_t rightmost = highest(x, excess), topmost = highest(y, excess);
-    excess.data[rightmost] = excess.data[topmost] = INFINITY;
-    gsl_sort_vector_largest_index(worst, count, &excess);
-    cli_texts labels = mode_labels(mode, excess.size);
-    for (const size_t *i = worst; i < worst + count; i++) {
-        note n = {gsl_vector_get(x, *i), gsl_vector_get(y, *i),
-                  labels.count ? labels.values[*i] : cli_format("%zu", *i + 1)};
-        if (isfinite(n.x + n.y) && (excess.size <= MOST_NOTES || excess.data[*i] > 1))
+    size_t size = x->values->size;
+    cli_texts labels = mode_labels(mode, size);
+    bool *named = cli_alloc(size, sizeof *named);
+    for (size_t turn = 0; turn < 2 * ml_min(MOST_NOTES, size) && p->note_count < MOST_NOTES;
+         turn++) {
+        const measure *m = turn % 2 ? x : y;
+        size_t i = m->highest[turn / 2];
+        note n = {gsl_vector_get(x->values, i), gsl_vector_get(y->values, i),
+                  labels.count ? labels.values[i] : cli_format("%zu", i + 1)};
+        if (!named[i] && isfinite(n.x + n.y) &&
+            (size <= MOST_NOTES || turn < 2 || stands_out(m, i))) {
             p->notes[p->note_count++] = n;
+            named[i] = true;
+        }
     }
 }
 
@@ -84,10 +88,11 @@ static void draw_mode(picture *p, size_t mode, const gsl_vector *leverage,
     const char *name = mode_name(mode) ? mode_name(mode) : cli_format("mode %zu", mode + 1);
     panel *own =
         add_panel(p, cli_format("Influence: %s", name), "leverage", "root mean square residual");
-    gsl_vector excess = excess_of(leverage, residual);
-    add_points(own, leverage, residual, excess, false);
-    add_points(own, leverage, residual, excess, true);
-    name_points(own, mode, leverage, residual, excess);
+    measure x = measure_of(leverage, leverage_limit(leverage));
+    measure y = measure_of(residual, residual_limit(residual));
+    add_points(own, &x, &y, false);
+    add_points(own, &x, &y, true);
+    name_points(own, mode, &x, &y);
 }
 
 static void draw_recorded(picture *p, size_t mode)
