@@ -145,7 +145,7 @@ assert_fits() {
     hammerstein-fit record.csv --train 400 --only "$kept" >first.csv
     hammerstein-fit changed.csv --train 400 --only "$kept" 2>warnings | cmp - first.csv
     grep -q "outside the fitted range" warnings
-    assert_equal "$(hammerstein-fit changed.csv --train 400 -q | value doubts)" extrapolated
+    assert_equal "$(hammerstein-fit changed.csv --train 400 -q | value doubts)" "extrapolated poor-fit"
 }
 
 @test "the units of the record do not matter" {

@@ -97,14 +97,16 @@ void cli_put_simulation(const ml_hammerstein_model *model, const cli_record *rec
     cli_put_table("simulation", table, names);
 }
 
-void cli_put_fit_in_use(const ml_hammerstein_model *model, const cli_record *record, size_t train)
+void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record, size_t train)
 {
+    const ml_hammerstein_model *model = &result->model;
     enum { MOST_ROWS = 10000 }; /* more than a picture shows, and a model's file stays small */
     size_t samples = record->y->size;
     gsl_vector fitted = ml_segment(record->y, 0, train ? train : samples);
     gsl_vector *y_model = ml_vector(cli_work(), samples);
-    ml_run_model(cli_work(), model, &record->u, &fitted, y_model);
-    ml_mend_start(cli_work(), model, &record->u, &fitted, y_model);
+    ml_run_model(cli_work(), model, &record->u, result->at_rest ? NULL : &fitted, y_model);
+    if (!result->at_rest)
+        ml_mend_start(cli_work(), model, &record->u, &fitted, y_model);
     cli_check(cli_work()->status);
 
     cli_put_analysis(model, record->time.step);

@@ -22,7 +22,8 @@ void cli_put_simulation(const ml_hammerstein_model *model, const cli_record *rec
 
 /* Writes both for a model that was fitted to the first `train` samples of the record, or for 0 to
  * all of them. */
-void cli_put_fit_in_use(const ml_hammerstein_model *model, const cli_record *record, size_t train);
+void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record,
+                        size_t train);
 
 /* The rows of a program's `writes` for them. */
 /* clang-format off */

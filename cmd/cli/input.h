@@ -17,6 +17,9 @@ const ml_bundle *cli_read_operand(size_t index);
 /* The same for a file that an option names. --keep does not pass its entries on. */
 const ml_bundle *cli_read_file(const char *path);
 
+/* The same for the first few operands together. */
+const ml_bundle *cli_read_first_operands(size_t count);
+
 /* Frees an operand that was read by itself, with all that was taken from it. */
 void cli_release_operand(size_t index);
 

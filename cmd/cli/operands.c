@@ -222,6 +222,11 @@ const ml_bundle *cli_read_file(const char *path)
     return named;
 }
 
+const ml_bundle *cli_read_first_operands(size_t count)
+{
+    return read_range(0, count, (cli_texts){1, &cli.program->inputs[0].name});
+}
+
 void cli_release_operand(size_t index)
 {
     static const ml_bundle nothing;

@@ -35,12 +35,17 @@ void cli_add_choice(cli_option *option, const char *word, const char *help)
                                 : cli_format("%s: %s", word, help);
 }
 
-void cli_add_standard_input(void)
+void cli_add_operand(const char *path)
 {
-    cli_append(&operands, "-");
+    cli_append(&operands, path);
 }
 
-static size_t parse_count(const cli_option *option, const char *text)
+void cli_add_standard_input(void)
+{
+    cli_add_operand("-");
+}
+
+size_t cli_parse_count(const cli_option *option, const char *text)
 {
     char *end = NULL;
     errno = 0;
@@ -93,7 +98,7 @@ static void set_list(const cli_option *option, const char *text)
     } else {
         size_t *values = cli_alloc(parts.count, sizeof *values);
         for (size_t i = 0; i < parts.count; i++)
-            values[i] = parse_count(option, parts.values[i]);
+            values[i] = cli_parse_count(option, parts.values[i]);
         *(cli_counts *)option->target = (cli_counts){parts.count, values};
     }
 }
@@ -108,7 +113,7 @@ static void set(const cli_option *option, const char *text)
     case CLI_COUNT_OR_AUTO:
         *(size_t *)option->target = option->kind == CLI_COUNT_OR_AUTO && strcmp(text, "auto") == 0
                                         ? option->automatic
-                                        : parse_count(option, text);
+                                        : cli_parse_count(option, text);
         break;
     case CLI_REAL:
     case CLI_NONNEGATIVE:

@@ -89,13 +89,17 @@ void cli_start(const cli_program *program, int argc, char **argv);
 /* Gives a CLI_CHOICE one more word, and says in its help what that means. */
 void cli_add_choice(cli_option *option, const char *word, const char *help);
 
+/* The count that an option of that kind would store. A fault ends the program. */
+size_t cli_parse_count(const cli_option *option, const char *text);
+
 /* Whether the option of this long name was on the command line. */
 bool cli_given(const char *name);
 
 /* The operands, as typed. */
 cli_texts cli_operands(void);
 
-/* Makes standard input one more operand. Call it before anything is read. */
+/* Makes a file, or standard input, one more operand. Call them before anything is read. */
+void cli_add_operand(const char *path);
 void cli_add_standard_input(void);
 
 /* The context for library calls: --seed and --threads, progress and warnings. */

@@ -44,8 +44,8 @@ void ml_divide(const gsl_vector *denominator, double before, double *s, size_t c
     }
 }
 
-void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
-               size_t count)
+static void apply_numerator(const ml_hammerstein_branch *branch, const double *w, double before,
+                            double *s, size_t count)
 {
     const double *b = branch->numerator.data;
     size_t lags = branch->numerator.size, delay = branch->delay;
@@ -59,17 +59,31 @@ void ml_filter(const ml_hammerstein_branch *branch, const double *w, double befo
             value += b[j] * before;
         s[k] = value;
     }
-    double gain = gsl_vector_sum(&branch->numerator) / gsl_vector_sum(&branch->denominator);
-    ml_divide(&branch->denominator, gain * before, s, count);
+}
+
+static double static_gain(const ml_hammerstein_branch *branch)
+{
+    return gsl_vector_sum(&branch->numerator) / gsl_vector_sum(&branch->denominator);
+}
+
+void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
+               size_t count)
+{
+    apply_numerator(branch, w, before, s, count);
+    ml_divide(&branch->denominator, static_gain(branch) * before, s, count);
 }
 
 void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const gsl_vector *u,
-                      double *s)
+                      ml_start start, double *s)
 {
     ml_nonlinearity(work, branch, u, s);
     if (ml_failed(work))
         return;
-    ml_filter(branch, s, s[0], s, u->size);
+    double held = s[0];
+    apply_numerator(branch, s, held, s, u->size);
+    for (size_t i = 0; start.state && i < ml_poles(branch) && start.first + i < u->size; i++)
+        s[start.first + i] += start.state[i];
+    ml_divide(&branch->denominator, start.empty ? 0 : static_gain(branch) * held, s, u->size);
     for (size_t k = 1; k < u->size && branch->integrator; k++)
         s[k] += s[k - 1];
 }

@@ -30,9 +30,17 @@ void ml_divide(const gsl_vector *denominator, double before, double *s, size_t c
 void ml_filter(const ml_hammerstein_branch *branch, const double *w, double before, double *s,
                size_t count);
 
-/* The output of one branch, from rest at the first input. */
+/* How a run begins. Before the record the inputs stood at their first values, and zeros here mean
+ * that the filters had come to rest. Any state at the sample `first` is then reached by impulses
+ * into 1 / F, one for each pole, at that sample and the next few. */
+typedef struct {
+    bool empty; /* the filters held zeros instead */
+    size_t first;
+    const double *state; /* the impulses, or NULL */
+} ml_start;
+
 void ml_branch_output(ml_work *work, const ml_hammerstein_branch *branch, const gsl_vector *u,
-                      double *s);
+                      ml_start start, double *s);
 
 /* The impulse response from lag 0 until it has died away, in scratch memory. */
 gsl_vector *ml_impulse_response(ml_work *work, const ml_hammerstein_branch *branch);

@@ -1,213 +1,233 @@
-/* ml_hammerstein_fit(): the checks, the stages in their order, and the verdict on the result. */
+/* ml_hammerstein_fit(): the choice of a model, its refinement, and the result. */
 #include <math.h>
-#include <stdio.h>
+#include <string.h>
 
 #include "core/scale.h"
-#include "hammerstein/identify.h"
-
-enum { MOST_LAGS = 5000 };
+#include "hammerstein/estimate/residuals.h"
+#include "hammerstein/verdict/verdict.h"
 
 ml_hammerstein_options ml_hammerstein_defaults(void)
 {
     size_t open = ML_HAMMERSTEIN_AUTO;
-    return (ml_hammerstein_options){
-        .degree = open, .knots = open, .lags = open, .delay = open, .offset = true};
+    return (ml_hammerstein_options){.degree = open,
+                                    .knots = open,
+                                    .lags = open,
+                                    .delay = open,
+                                    .offset = true,
+                                    .output_degree = 1};
 }
 
-static size_t given_or(size_t value, size_t otherwise)
+ml_hammerstein_options ml_hammerstein_automatic(void)
 {
-    return value == ML_HAMMERSTEIN_AUTO ? otherwise : value;
+    ml_hammerstein_options options = ml_hammerstein_defaults();
+    options.poles = options.output_degree = options.noise_order = ML_HAMMERSTEIN_AUTO;
+    options.choose_basis = options.choose_trend = true;
+    return options;
 }
 
-static void check_options(ml_work *work, const ml_hammerstein_options *o, size_t samples)
-{
-    size_t order = given_or(ml_given_order(o), ml_least_order(o->basis));
-    if ((unsigned)o->basis > ML_CUBIC_SPLINE || order < ml_least_order(o->basis) || o->lags == 0)
-        ml_fail(work, ML_ERROR_OPTION, "a model needs a basis, a lag, and degree 1 or two knots");
-    if (ml_basis_size(o->basis, order) > ML_MOST_COEFFICIENTS || o->poles > ML_MOST_POLES ||
-        given_or(o->lags, 1) > MOST_LAGS)
-        ml_fail(work, ML_ERROR_OPTION,
-                "the model is too large; the limits are %d basis functions, %d lags and %d poles",
-                ML_MOST_COEFFICIENTS, MOST_LAGS, ML_MOST_POLES);
-    if (o->train > samples)
-        ml_fail(work, ML_ERROR_INPUT,
-                "%zu samples are to be fitted, but the record has only %zu; lower {--train|the "
-                "option train}",
-                o->train, samples);
-}
+/* A chosen model at its minimum on all the training data. */
+typedef struct {
+    ml_training t;
+    ml_choice choice;
+    ml_estimate estimate;
+} solution;
 
-/* The smallest model that the options allow must leave some equations over. */
-static void check_length(const ml_training *t)
+/* The range of g and the start of the noise are set before a minimization, so a first one finds
+ * them. */
+static void refine(solution *x)
 {
-    const ml_hammerstein_options *o = t->options;
-    size_t lags = given_or(o->lags, o->poles + 1), usable = 0;
-    size_t size = ml_basis_size(o->basis, given_or(ml_given_order(o), ml_least_order(o->basis)));
-    size_t needed = t->u.size2 * (size + lags + 2 * o->poles) + 4;
-    for (size_t k = ml_size_sum(given_or(o->delay, 0), lags - 1); k < t->u.size1; k++)
-        usable += isnan(t->y[k]) ? 0 : 1;
-    if (usable < needed)
-        ml_fail(t->work, ML_ERROR_INPUT,
-                "the record is too short: %zu samples have an output and all their lagged inputs, "
-                "and this model needs %zu; lower the degree, the lags or the delay",
-                usable, needed);
-}
-
-/* Also sets *scale to the power of two by which the output is multiplied. */
-static ml_training prepare(ml_work *work, const gsl_matrix *u, const gsl_vector *y,
-                           const ml_hammerstein_options *options, double *scale)
-{
-    size_t count = options->train ? options->train : u->size1;
-    double *scaled = ml_doubles(work, count), low = INFINITY, high = -INFINITY;
-    ml_levels *levels = ml_alloc(work, u->size2, sizeof *levels);
-    ml_training t = {work, options, ml_block(u, 0, 0, count, u->size2), scaled, 0, levels};
-    if (ml_failed(work))
-        return t;
-    for (size_t k = 0; k < count; k++) {
-        low = fmin(low, gsl_vector_get(y, k));
-        high = fmax(high, gsl_vector_get(y, k));
-        t.observed += isnan(gsl_vector_get(y, k)) ? 0 : 1;
-    }
-    *scale = t.observed ? ml_unit_scale(fmax(fabs(low), fabs(high))) : 1;
-    for (size_t k = 0; k < count; k++)
-        scaled[k] = *scale * gsl_vector_get(y, k);
-    check_length(&t);
-    if (low == high)
-        ml_fail(work, ML_ERROR_INPUT,
-                "the output is %g throughout the samples to be fitted; check the choice of columns",
-                low);
-    for (size_t p = 0; p < u->size2 && !ml_failed(work); p++) {
-        gsl_vector input = ml_column(&t.u, p);
-        levels[p] = ml_find_levels(work, &input);
-        if (levels[p].count == 1)
-            ml_fail(work, ML_ERROR_INPUT,
-                    "input %zu has one level, %g, throughout the samples to be fitted, so its "
-                    "effect cannot be seen; check the choice of columns",
-                    p + 1, levels[p].low);
-    }
-    return t;
-}
-
-/* Warns of each input that has too few levels for its basis, and returns whether there is one. */
-static bool too_few_levels(const ml_training *t)
-{
-    static const char *const words[] = {"two", "three", "four", "five"};
-    ml_basis basis = t->options->basis;
-    size_t order = given_or(ml_given_order(t->options), ml_least_order(basis));
-    bool found = false;
-    for (size_t p = 0; p < t->u.size2; p++) {
-        size_t levels = t->levels[p].count, supported = ml_supported_order(t, p);
-        if (order <= supported && (basis != ML_CUBIC_SPLINE || levels >= 4))
-            continue;
-        char count[24], advice[64];
-        snprintf(count, sizeof count, "%zu", levels);
-        if (ml_is_spline(basis))
-            ml_format_text(t->work, advice, sizeof advice,
-                           "a linear spline with {--knots|knots =} %zu", levels);
-        else
-            ml_format_text(t->work, advice, sizeof advice, "{--degree|degree} %zu", supported);
-        ml_raise_doubt(
-            t->work, ML_DOUBT_NOT_UNIQUE,
-            "input %zu has only %s levels, too few to determine this nonlinearity; use %s, "
-            "or record an input with more levels",
-            p + 1, levels <= 5 ? words[levels - 2] : count, advice);
-        found = true;
-    }
-    return found;
-}
-
-static void explain_stop(const ml_training *t, ml_stop stop)
-{
-    if (stop == ML_RANK_DEFICIENT)
-        ml_raise_doubt(
-            t->work, ML_DOUBT_NOT_UNIQUE,
-            "the record does not determine all the parameters; lower the orders, leave out "
-            "an input that repeats another, or record an input that varies more");
-    else if (stop != ML_CONVERGED && t->options->poles)
-        ml_raise_doubt(t->work, ML_DOUBT_UNCONFIRMED,
-                       "the fit did not converge, as happens when a pole presses against the unit "
-                       "circle or cancels a zero; remove any drift, or try fewer {--poles|poles}");
-    else if (stop != ML_CONVERGED)
-        ml_raise_doubt(t->work, ML_DOUBT_UNCONFIRMED, "the fit did not converge; try lower orders");
-}
-
-static void judge(const ml_training *t, const gsl_matrix *u, const gsl_vector *y, double scale,
-                  ml_hammerstein_result *result)
-{
-    ml_work *work = t->work;
-    gsl_vector fitted = ml_segment(y, 0, t->u.size1), *y_model = ml_vector(work, y->size);
-    ml_run_model(work, &result->model, u, &fitted, y_model);
-    if (ml_failed(work))
+    const ml_data_set *data = &x->t.data;
+    ml_hammerstein_model *model = &x->choice.model;
+    if (ml_failed(data->work))
         return;
-    size_t first = ml_first_sample(&result->model);
-    result->fit_percent = ml_fit_percent(y, y_model, first, fitted.size);
-    result->validation_fit_percent = ml_fit_percent(y, y_model, fitted.size, y->size);
-    if (t->options->train && isnan(result->validation_fit_percent))
-        ml_warn(work,
-                "no outputs that vary are left to validate on; lower {--train|the option train}");
-    ml_warn_of_extrapolation(work, &result->model, u, fitted.size);
-
-    gsl_vector r = ml_segment(y_model, first, fitted.size - first);
-    for (size_t k = 0; k < r.size; k++)
-        r.data[k] = isnan(t->y[first + k]) ? 0 : t->y[first + k] - scale * r.data[k];
-    result->residual_correlation = ml_autocorrelation(&r, 1);
-    if (result->fit_percent < 100 - EXACT_PERCENT && !ml_is_white(&r, result->samples))
-        ml_raise_doubt(
-            work, ML_DOUBT_CORRELATED_RESIDUALS,
-            "the residuals are correlated (%.2f between neighbours), so the standard errors "
-            "and bands are too narrow; judge the model by its fit on other data",
-            result->residual_correlation);
+    x->t.data.at_rest = x->choice.at_rest;
+    x->t.data.drift = x->choice.drift;
+    x->t.data.first = ml_knows_the_past(&x->t) ? 0 : ml_first_sample(model);
+    if (ml_has_output_map(model) || ml_noise_order(model) > 0)
+        x->estimate = ml_minimize_errors(data, model, ML_SEARCH_LIMITS);
+    if (ml_has_output_map(model)) {
+        ml_signals signals = ml_signals_of(data, model, &x->estimate.states);
+        ml_fit_output_map(data, &signals, model->output.coefficients.size, model);
+    }
+    ml_limits limits = ML_FINAL_LIMITS;
+    limits.reported = true;
+    x->estimate = ml_minimize_errors(data, model, limits);
 }
 
-/* Back to the units of the output, which only the offset and the nonlinearities carry. */
-static void unscale(ml_hammerstein_result *result, double scale)
+static solution solve(const ml_training *t)
 {
-    ml_hammerstein_model *models[] = {&result->model, &result->errors};
-    for (size_t i = 0; i < 2; i++) {
-        models[i]->offset /= scale;
-        for (size_t p = 0; p < models[i]->inputs; p++)
-            gsl_blas_dscal(1 / scale, &models[i]->branches[p].coefficients);
+    solution x = {.t = *t, .choice = ml_choose_model(t)};
+    refine(&x);
+    return x;
+}
+
+/* The training data without the marked outputs, and scaled again, since those may have been huge.
+ */
+static ml_training without(const ml_training *t, const bool *marks)
+{
+    ml_training rest = *t;
+    size_t length = ml_length(&t->data);
+    ml_experiment *experiments = ml_alloc(t->data.work, t->data.count, sizeof *experiments);
+    double *y = ml_doubles(t->data.work, length), largest = 0;
+    if (ml_failed(t->data.work))
+        return rest;
+    for (size_t i = 0, at = 0; i < t->data.count; i++) {
+        experiments[i] = (ml_experiment){t->data.experiments[i].u, y + at};
+        for (size_t k = 0; k < experiments[i].u.size1; k++, at++) {
+            y[at] = marks[at] ? NAN : t->data.experiments[i].y[k];
+            largest = fmax(largest, fabs(y[at]));
+        }
     }
+    for (size_t k = 0; k < length; k++)
+        y[k] *= ml_unit_scale(largest);
+    rest.scale *= ml_unit_scale(largest);
+    rest.data.experiments = experiments;
+    return rest;
+}
+
+/* The residuals of all the outputs in `all`, in its units; or without a solution, the outputs. */
+static gsl_vector residuals_of(const ml_training *all, const solution *x)
+{
+    ml_work *work = all->data.work;
+    size_t length = ml_length(&all->data);
+    gsl_vector r = ml_as_vector(ml_doubles(work, length), length);
+    ml_data_set data = x ? x->t.data : all->data;
+    data.experiments = all->data.experiments;
+    ml_signals signals =
+        x ? ml_signals_of(&data, &x->choice.model, &x->estimate.states) : (ml_signals){0};
+    for (size_t i = 0, at = 0; i < data.count && !ml_failed(work); i++)
+        for (size_t k = 0; k < data.experiments[i].u.size1; k++, at++)
+            r.data[at] = data.experiments[i].y[k] -
+                         (x ? signals.fitted.data[at] * all->scale / x->t.scale : 0);
+    return r;
+}
+
+/* Gross errors are first sought among the outputs, and then among the residuals of a fit without
+ * them, until the two agree. The orders are chosen twice: with the first errors, and with the last.
+ */
+static solution solve_robustly(const ml_training *t, bool *marks)
+{
+    ml_work *work = t->data.work;
+    size_t length = ml_length(&t->data);
+    bool *next = ml_alloc(work, length, sizeof *next);
+    double resolution = ml_resolution(&t->data);
+    gsl_vector r = residuals_of(t, NULL);
+    ml_mark_gross_errors(work, &r, resolution, false, marks);
+    solution x = {.t = without(t, marks)};
+    for (size_t round = 0; round < ROBUST_ROUNDS && !ml_failed(work); round++) {
+        if (round < 2)
+            x.choice = ml_choose_model(&x.t);
+        refine(&x);
+        r = residuals_of(t, &x);
+        ml_mark_gross_errors(work, &r, fmax(resolution, sqrt(EXACT_SQUARES) * t->scale / x.t.scale),
+                             true, next);
+        if (ml_failed(work) || round + 1 == ROBUST_ROUNDS ||
+            memcmp(marks, next, length * sizeof *next) == 0)
+            break;
+        memcpy(marks, next, length * sizeof *next);
+        double scale = x.t.scale;
+        x.t = without(t, marks);
+        ml_scale_model(&x.choice.model, x.t.scale / scale);
+    }
+    return x;
+}
+
+static gsl_matrix *list_outliers(const ml_training *t, const bool *marks,
+                                 const gsl_vector *residual)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < residual->size; k++)
+        count += marks[k];
+    ml_mark mark = ml_work_mark(t->data.work);
+    gsl_matrix *table = ml_matrix(t->data.work, count, 3);
+    ml_keep(t->data.work, mark);
+    for (size_t i = 0, at = 0, row = 0; i < t->data.count && table; i++)
+        for (size_t k = 0; k < t->data.experiments[i].u.size1; k++, at++)
+            if (marks[at]) {
+                ML_AT(table, row, 0) = (double)(i + 1);
+                ML_AT(table, row, 1) = (double)(k + 1);
+                ML_AT(table, row++, 2) = residual->data[at] / t->scale;
+            }
+    return table;
+}
+
+/* An open noise model that the fit did not go through still describes its residuals. Sets the
+ * deviation of e, and returns D. */
+static gsl_vector describe_noise(const solution *x, double *deviation)
+{
+    const ml_estimate *fit = &x->estimate;
+    double samples = (double)fit->totals.samples, spare = samples - (double)fit->factor.count;
+    *deviation = spare > 0 ? sqrt(fit->squares / spare) : NAN;
+    if (x->t.options->noise_order != ML_HAMMERSTEIN_AUTO || x->choice.model.noise.size > 0 ||
+        fit->squares < EXACT_SQUARES * samples)
+        return x->choice.model.noise;
+    ml_signals signals = ml_signals_of(&x->t.data, &x->choice.model, &fit->states);
+    gsl_vector D = ml_fit_noise(x->t.data.work, &signals.residual, ML_HAMMERSTEIN_AUTO);
+    *deviation *= ml_start_noise(&D).weights[0];
+    return D;
+}
+
+/* Back to the units of the output. */
+static void unscale(const ml_training *t, ml_hammerstein_result *result)
+{
+    ml_scale_model(&result->model, 1 / t->scale);
+    ml_scale_model(&result->errors, 1 / t->scale);
+    result->model.offset += t->centre;
     gsl_matrix values = ml_block(result->nonlinearity, 0, 2, result->nonlinearity->size1, 3);
-    gsl_matrix_scale(&values, 1 / scale);
-    result->noise_deviation /= scale;
+    gsl_matrix_scale(&values, 1 / t->scale);
+    result->noise_deviation /= t->scale;
 }
 
-static void identify(const ml_training *t, ml_hammerstein_result *result)
+static void report_model(solution *x, ml_hammerstein_result *result)
 {
-    ml_work *work = t->work;
-    ml_hammerstein_model model = ml_fit_fir(t);
-    if (t->options->poles > 0 && !ml_failed(work))
-        ml_add_poles(t, &model);
-    if (ml_failed(work))
-        return;
-    size_t first = ml_first_sample(&model);
-    ml_output_error_fit refined = ml_minimize_output_error(t, &model, first, ML_FINAL_LIMITS);
-    bool few_levels = too_few_levels(t);
-    if (!few_levels)
-        explain_stop(t, refined.stop);
-    result->stop = few_levels ? ML_RANK_DEFICIENT : refined.stop;
-    result->samples = refined.samples;
+    ml_work *work = x->t.data.work;
+    result->stop = x->estimate.stop = ml_explain_stop(&x->t, &x->choice.model, x->estimate.stop);
+    result->samples = x->estimate.totals.samples;
+    result->at_rest = x->choice.at_rest;
+    ml_hammerstein_model model = x->choice.model;
+    model.noise = describe_noise(x, &result->noise_deviation);
     ml_mark mark = ml_work_mark(work);
     result->model = ml_copy_model(work, &model);
     ml_keep(work, mark);
-    ml_report_uncertainty(work, &refined, result);
+    if (!ml_failed(work))
+        ml_report_uncertainty(&x->t.data, &x->choice.model, &x->estimate, result);
+    if (!ml_failed(work))
+        unscale(&x->t, result);
+}
+
+static void identify(const ml_training *t, const ml_hammerstein_record *records, size_t count,
+                     ml_hammerstein_result *result)
+{
+    ml_work *work = t->data.work;
+    bool *marks = t->options->robust ? ml_alloc(work, ml_length(&t->data), sizeof *marks) : NULL;
+    solution x = marks ? solve_robustly(t, marks) : solve(t);
+    if (!ml_failed(work))
+        report_model(&x, result);
+    ml_runs runs = ml_run_records(&x.t, records, count, &result->model);
+    if (ml_failed(work))
+        return;
+    if (marks)
+        result->outliers = list_outliers(&x.t, marks, &runs.training.residual);
+    ml_fit_facts facts = {&x.choice, x.estimate.factor.count, x.choice.model.noise.size > 0};
+    ml_judge_runs(&x.t, facts, &runs, result);
+}
+
+ml_status ml_hammerstein_fit_records(ml_context *context, const ml_hammerstein_record *records,
+                                     size_t count, const ml_hammerstein_options *options,
+                                     ml_hammerstein_result *result)
+{
+    ml_work work = ml_work_open(context);
+    *result = (ml_hammerstein_result){0};
+    ml_training t = ml_prepare_training(&work, records, count, options);
+    if (!ml_failed(&work))
+        identify(&t, records, count, result);
+    result->doubts = work.doubts;
+    return ml_work_close(&work, &result->memory);
 }
 
 ml_status ml_hammerstein_fit(ml_context *context, const gsl_matrix *u, const gsl_vector *y,
                              const ml_hammerstein_options *options, ml_hammerstein_result *result)
 {
-    ml_work work = ml_work_open(context);
-    *result = (ml_hammerstein_result){0};
-    check_options(&work, options, u->size1);
-    ml_check_record(&work, u, y);
-    double scale = 1;
-    ml_training t = prepare(&work, u, y, options, &scale);
-    if (!ml_failed(&work))
-        identify(&t, result);
-    if (!ml_failed(&work)) {
-        unscale(result, scale);
-        judge(&t, u, y, scale, result);
-    }
-    result->doubts = work.doubts;
-    return ml_work_close(&work, &result->memory);
+    return ml_hammerstein_fit_records(context, &(ml_hammerstein_record){u, y, false}, 1, options,
+                                      result);
 }

@@ -7,14 +7,21 @@
 enum { GRAIN = 256 };
 
 /* The basis at the inputs that `count` equations reach, oldest first, in scratch memory. Lag j of
- * equation k is then column k + n - 1 - j. Before the record it is zero. */
+ * equation k is then column k + n - 1 - j. Before the record, the input stood at its first value.
+ */
 static gsl_matrix *reached_basis(ml_work *work, const ml_bilinear *A, size_t first, size_t count)
 {
     const ml_lagged_basis *lagged = A->data;
     size_t newest = lagged->first + first, reach = ml_reach(&lagged->branch);
     size_t width = count + A->n - 1, unknown = ml_min(reach - ml_min(reach, newest), width);
     gsl_matrix *Phi = ml_matrix(work, A->m, width);
-    if (Phi && unknown < width) {
+    if (!Phi)
+        return NULL;
+    gsl_vector held = {unknown, 0, lagged->u.data, NULL, 0};
+    gsl_matrix before = ml_block(Phi, 0, 0, A->m, unknown);
+    if (unknown > 0)
+        ml_basis_values(&lagged->branch, &held, &before);
+    if (unknown < width) {
         gsl_vector inputs = ml_segment(&lagged->u, newest + unknown - reach, width - unknown);
         gsl_matrix known = ml_block(Phi, 0, unknown, A->m, inputs.size);
         ml_basis_values(&lagged->branch, &inputs, &known);

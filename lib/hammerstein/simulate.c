@@ -2,10 +2,9 @@
 
 #include <math.h>
 
+#include "core/scale.h"
 #include "hammerstein/analysis/analysis.h"
-#include "hammerstein/output_map.h"
-#include "hammerstein/tuning.h"
-#include "linalg/lsq.h"
+#include "hammerstein/estimate/estimate.h"
 
 static bool is_finite_array(const gsl_vector *v)
 {
@@ -75,98 +74,73 @@ void ml_check_model(ml_work *work, const ml_hammerstein_model *model)
     }
 }
 
-/* Any state at the sample `first` is reached by impulses into 1 / F at that sample and the next
- * few. Sets *g to the response to one of them, cut off where it is zero. */
-static void free_response(ml_work *work, const ml_hammerstein_branch *branch, size_t count,
-                          gsl_vector *g)
+/* For how many samples an initial state shows, up to `most`. */
+static size_t memory_of(ml_work *work, const ml_hammerstein_model *model, size_t most)
 {
-    *g = ml_as_vector(ml_doubles(work, ml_poles(branch) ? count : 0), 0);
-    if (ml_failed(work) || ml_poles(branch) == 0)
-        return;
-    g->data[0] = 1;
-    ml_divide(&branch->denominator, 0, g->data, count);
-    for (g->size = count; fabs(g->data[g->size - 1]) < 1e-20;)
-        g->size--;
+    size_t longest = ml_has_integrator(model) ? most : 0;
+    for (size_t p = 0; p < model->inputs; p++) {
+        ml_mark mark = ml_work_mark(work);
+        double *response = ml_doubles(work, most);
+        if (!response)
+            return 0;
+        response[0] = 1;
+        ml_divide(&model->branches[p].denominator, 0, response, most);
+        for (size_t k = longest; k < most; k++)
+            longest = fabs(response[k]) > DBL_EPSILON ? k + 1 : longest;
+        ml_release(work, mark);
+    }
+    return ml_min(longest + ML_MOST_POLES, most);
 }
 
-static void state_row(const ml_hammerstein_model *model, const gsl_vector *responses, size_t k,
-                      double *row)
+/* Sets the state that fits y best. The minimization wants an output of a size near 1. */
+static void fit_state(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
+                      const gsl_vector *y, size_t first, gsl_vector *state)
 {
-    for (size_t p = 0; p < model->inputs; p++)
-        for (size_t i = 0; i < ml_poles(&model->branches[p]); i++)
-            *row++ = k >= i && k - i < responses[p].size ? responses[p].data[k - i] : 0;
+    size_t count = first + memory_of(work, model, y->size - first);
+    ml_hammerstein_model scaled = ml_copy_model(work, model);
+    double *output = ml_doubles(work, count), largest = 0;
+    if (ml_failed(work))
+        return;
+    for (size_t k = 0; k < count; k++)
+        largest = fmax(largest, fabs(gsl_vector_get(y, k) - model->offset));
+    double scale = ml_unit_scale(largest);
+    for (size_t k = 0; k < count; k++)
+        output[k] = scale * (gsl_vector_get(y, k) - model->offset);
+    ml_scale_model(&scaled, scale);
+    scaled.offset = 0;
+    scaled.noise.size = 0;
+    ml_experiment experiment = {ml_block(u, 0, 0, count, u->size2), output};
+    ml_data_set data = {work, 1, &experiment, .first = first, .only_states = true};
+    ml_estimate fit = ml_minimize_errors(&data, &scaled, ML_FINAL_LIMITS);
+    if (!ml_failed(work))
+        gsl_blas_daxpy(1 / scale, &fit.states, state);
 }
 
-static void fit_initial_state(ml_work *work, const ml_hammerstein_model *model, const gsl_vector *y,
-                              gsl_vector *y_model)
+void ml_run_fitted(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
+                   const gsl_vector *y, size_t first, gsl_vector *y_model)
 {
-    enum { BLOCK = 256 };
-    size_t first = ml_first_sample(model), states = 0, length = 0;
-    gsl_vector *responses = ml_alloc(work, model->inputs, sizeof *responses);
-    for (size_t p = 0; p < model->inputs && first < y->size && !ml_failed(work); p++) {
-        free_response(work, &model->branches[p], y_model->size - first, &responses[p]);
-        states += ml_poles(&model->branches[p]);
-        length = ml_max(length, responses[p].size + ML_MOST_POLES);
-    }
-    ml_lsq_sums sums = {ml_matrix(work, states + 1, states + 1), .orthogonal = true};
-    ml_lsq_factor factor = ml_lsq_factor_new(work, states);
-    gsl_matrix *rows = ml_matrix(work, BLOCK, states + 1);
-    gsl_vector *state = ml_vector(work, states);
-    if (ml_failed(work) || states == 0)
+    if (ml_failed(work))
         return;
-
-    /* A state is fitted only if outputs were observed while its effect was still plain. */
-    size_t end = ml_min(first + length, y->size), filled = 0;
-    double visible = 0;
-    for (size_t k = first; k < end; k++) {
-        double r = y_model->data[k] - gsl_vector_get(y, k);
-        if (!isnan(r)) {
-            gsl_vector row = ml_as_vector(&ML_AT(rows, filled, 0), states);
-            state_row(model, responses, k - first, row.data);
-            visible = fmax(visible, gsl_blas_dasum(&row));
-            ML_AT(rows, filled++, states) = r;
-        }
-        if (filled == BLOCK || k + 1 == end) {
-            gsl_matrix block = ml_block(rows, 0, 0, filled, states + 1);
-            ml_lsq_add(work, &sums, &block);
-            filled = 0;
-        }
-    }
-    if (visible < FAINT_START)
+    ml_run_from(work, model, u, (ml_start){0}, NULL, y_model->data);
+    if (!isfinite(gsl_blas_dasum(y_model)))
+        ml_fail(work, ML_ERROR_INPUT,
+                "the model's output overflows; check that the input is in the model's units");
+    if (!y || y->size <= first || ml_state_size(model) == 0)
         return;
-    ml_lsq_select(&factor, 0, states, SIZE_MAX);
-    ml_lsq_factorize(work, &sums, &factor);
-    ml_lsq_step(&factor, &factor.c, state);
-    for (size_t k = first; k < ml_min(first + length, y_model->size); k++) {
-        gsl_vector row = ml_as_vector(rows->data, states);
-        state_row(model, responses, k - first, row.data);
-        y_model->data[k] += ml_dot(&row, state);
-    }
+    ml_mark mark = ml_work_mark(work);
+    gsl_vector *state = ml_vector(work, ml_state_size(model));
+    fit_state(work, model, u, y, first, state);
+    if (!ml_failed(work))
+        ml_run_from(work, model, u, (ml_start){.first = first, .state = state->data}, NULL,
+                    y_model->data);
+    ml_release(work, mark);
 }
 
 void ml_run_model(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
                   const gsl_vector *y, gsl_vector *y_model)
 {
-    ml_mark mark = ml_work_mark(work);
-    gsl_vector *s = ml_vector(work, u->size1);
-    if (ml_failed(work))
-        return;
-    gsl_vector_set_zero(y_model);
-    for (size_t p = 0; p < model->inputs; p++) {
-        gsl_vector input = ml_column(u, p);
-        ml_branch_output(work, &model->branches[p], &input, s->data);
-        gsl_vector_add(y_model, s);
-    }
-    for (size_t k = 0; k < y_model->size; k++)
-        y_model->data[k] = model->offset + model->drift * (double)k +
-                           ml_map_output(&model->output, y_model->data[k]);
-    ml_release(work, mark);
-    if (!isfinite(gsl_blas_dasum(y_model)))
-        ml_fail(work, ML_ERROR_INPUT,
-                "the model's output overflows; check that the input is in the model's units");
-    if (y)
-        fit_initial_state(work, model, y, y_model);
-    ml_release(work, mark);
+    if (!ml_failed(work))
+        ml_run_fitted(work, model, u, y, ml_first_sample(model), y_model);
 }
 
 double ml_fit_percent(const gsl_vector *y, const gsl_vector *y_model, size_t first, size_t end)

@@ -12,6 +12,10 @@ void ml_check_model(ml_work *work, const ml_hammerstein_model *model);
 void ml_run_model(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
                   const gsl_vector *y, gsl_vector *y_model);
 
+/* The same, with the state fitted at the sample `first`, to the outputs from there on. */
+void ml_run_fitted(ml_work *work, const ml_hammerstein_model *model, const gsl_matrix *u,
+                   const gsl_vector *y, size_t first, gsl_vector *y_model);
+
 /* The fit in per cent over the observed samples from `first` to `end`; NaN if they do not vary. */
 double ml_fit_percent(const gsl_vector *y, const gsl_vector *y_model, size_t first, size_t end);
 

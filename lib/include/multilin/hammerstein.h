@@ -59,16 +59,39 @@ typedef struct {
     gsl_vector noise; /* D: 1, d1, ...; empty for white noise */
 } ml_hammerstein_model;
 
+/* The state of the plant when a record begins. */
+typedef enum {
+    ML_INITIAL_AUTO,    /* estimated; but a step test starts at rest unless it plainly does not */
+    ML_INITIAL_REST,    /* steady, at the first value of each input */
+    ML_INITIAL_ESTIMATE /* fitted, for each record */
+} ml_initial_state;
+
+/* One input's orders, as in the options. */
+typedef struct {
+    size_t degree, knots, lags, delay, poles;
+} ml_hammerstein_orders;
+
+/* Any order may be ML_HAMMERSTEIN_AUTO. */
 typedef struct {
     ml_basis basis;
     size_t degree, knots; /* of a polynomial; of a spline, with both ends */
     size_t lags, delay;   /* lags is the length of the numerator */
     size_t poles;
     bool offset;
-    size_t train; /* so many samples are fitted and the rest validate; 0 fits all */
+    size_t train; /* so many samples of each record are fitted and the rest validate; 0 fits all */
+    const ml_hammerstein_orders *orders; /* NULL, or one for each input, instead of those above */
+    size_t output_degree;                /* of g; 0 and 1 both mean none */
+    size_t noise_order;                  /* of D */
+    ml_initial_state initial;
+    bool integrator, drift;
+    bool robust;       /* gross errors in the output are found and left out */
+    bool choose_basis; /* a spline may replace the polynomial */
+    bool choose_trend; /* an integrator or a drift may be added where the record shows one */
 } ml_hammerstein_options;
 
+/* The defaults give a filter without poles. The second leaves everything to be chosen. */
 ml_hammerstein_options ml_hammerstein_defaults(void);
+ml_hammerstein_options ml_hammerstein_automatic(void);
 
 /* Each impulse response has norm 1 and its largest entry positive; f carries the gain. A fit is
  * 100 (1 - |y - model| / |y - mean y|), over the samples whose lagged inputs are in the record
@@ -79,12 +102,15 @@ typedef struct {
     ml_stop stop;
     size_t samples;                             /* that were fitted */
     double fit_percent, validation_fit_percent; /* the second is NaN without validation */
-    double noise_deviation;
-    double residual_correlation; /* between neighbouring residuals */
+    double noise_deviation;                     /* of e */
+    double residual_correlation;                /* between neighbouring values of e */
     /* Rows of the input's number (from 1), u or the lag, the value, and its 95 % interval. */
     gsl_matrix *nonlinearity, *impulse_response;
     ml_memory *memory;
     ml_doubts doubts;
+    bool at_rest; /* the records were taken to start at rest */
+    /* If robust, rows of the record's number and the sample's (from 1), and the residual. */
+    gsl_matrix *outliers;
 } ml_hammerstein_result;
 
 /* u has a row for each sample and a column for each input. A NaN in y is a missing output. */
@@ -92,6 +118,19 @@ ML_MUST_CHECK ml_status ml_hammerstein_fit(ml_context *context, const gsl_matrix
                                            const gsl_vector *y,
                                            const ml_hammerstein_options *options,
                                            ml_hammerstein_result *result);
+
+typedef struct {
+    const gsl_matrix *u;
+    const gsl_vector *y;
+    bool validation; /* it has no say in the model, and counts in the validation fit */
+} ml_hammerstein_record;
+
+/* The same for several experiments on one plant, each with an initial state of its own. */
+ML_MUST_CHECK ml_status ml_hammerstein_fit_records(ml_context *context,
+                                                   const ml_hammerstein_record *records,
+                                                   size_t count,
+                                                   const ml_hammerstein_options *options,
+                                                   ml_hammerstein_result *result);
 
 typedef struct {
     bool steady_start; /* even if y is given, take the system to have been at rest */

@@ -6,7 +6,9 @@
 #include <math.h>
 
 #include "bls/problem.h"
-#include "hammerstein/identify.h"
+#include "hammerstein/criteria.h"
+#include "hammerstein/record.h"
+#include "hammerstein/search/search.h"
 
 /* One branch, and the signal that it is to explain. */
 typedef struct {
@@ -17,29 +19,17 @@ typedef struct {
     const double *target;
 } task;
 
-size_t ml_supported_order(const ml_training *t, size_t input)
-{
-    const ml_levels *levels = &t->levels[input];
-    ml_basis basis = t->options->basis;
-    bool anchor_is_level = t->options->offset;
-    for (size_t i = 0; i < levels->count; i++)
-        anchor_is_level |= levels->values[i] == 0;
-    /* Without an offset, f(0) = 0 serves a polynomial as one more level. */
-    size_t size = levels->count - (anchor_is_level || ml_is_spline(basis));
-    size = ml_max(size, ml_basis_size(basis, ml_least_order(basis)));
-    return ml_basis_order(basis, ml_min(size, ML_MOST_COEFFICIENTS));
-}
-
 static ml_fir_problem pose(const task *k, const ml_hammerstein_branch *branch, size_t samples)
 {
     gsl_vector u = ml_segment(&k->u, 0, samples);
-    return ml_pose_fir(k->t->work, branch, &u, k->target, ml_reach(branch), k->t->options->offset);
+    return ml_pose_fir(k->t->data.work, branch, &u, k->target, ml_reach(branch),
+                       k->t->options->offset);
 }
 
 /* Fits the first `samples`. If `continued`, it starts from the branch's filter. */
 static void solve_part(const task *k, size_t samples, bool continued)
 {
-    ml_work *work = k->t->work;
+    ml_work *work = k->t->data.work;
     ml_mark mark = ml_work_mark(work);
     ml_fir_problem problem = pose(k, k->branch, samples);
     bool too_short = problem.observed < problem.A.m + problem.A.n;
@@ -74,7 +64,7 @@ static void solve(const task *k, bool continued)
     size_t head = HEAD_SAMPLES + 10 * ml_reach(k->branch);
     if (!continued && k->u.size > 2 * head) {
         solve_part(k, head, false);
-        continued = !ml_failed(k->t->work) && !gsl_vector_isnull(&k->branch->coefficients);
+        continued = !ml_failed(k->t->data.work) && !gsl_vector_isnull(&k->branch->coefficients);
     }
     solve_part(k, k->u.size, continued);
 }
@@ -89,7 +79,7 @@ typedef struct {
 
 static regression regress(const task *k, const ml_hammerstein_branch *branch, ml_bls_blocks block)
 {
-    ml_work *work = k->t->work;
+    ml_work *work = k->t->data.work;
     size_t m = branch->coefficients.size, n = branch->numerator.size;
     size_t size = block == ML_BLS_X ? m : n;
     regression r = {.sums = {.S = ml_matrix(work, size + 1, size + 1)},
@@ -132,7 +122,7 @@ typedef struct {
  * price, while a basis function, whose slow signal can mimic slow residuals, must pay more. */
 static prices set_prices(const task *k)
 {
-    ml_work *work = k->t->work;
+    ml_work *work = k->t->data.work;
     ml_mark mark = ml_work_mark(work);
     ml_fir_problem fir = pose(k, k->branch, k->u.size);
     gsl_vector *fitted = ml_vector(work, fir.A.l);
@@ -179,20 +169,20 @@ static window best_window(ml_work *work, regression *r, prices price, size_t lea
     return best;
 }
 
-static size_t given_lags(const ml_training *t)
+static size_t given_lags(const ml_training *t, size_t input)
 {
-    return t->options->poles ? ML_HAMMERSTEIN_AUTO : t->options->lags;
+    return t->orders[input].poles ? ML_HAMMERSTEIN_AUTO : t->orders[input].lags;
 }
 
 /* Fits ever longer spans of lags, until the response ends well inside one. */
 static void choose_window(const task *k, bool continued)
 {
     const ml_training *t = k->t;
-    size_t lags = given_lags(t), delay = t->options->delay;
+    size_t lags = given_lags(t, k->input), delay = t->orders[k->input].delay;
     size_t start = delay == ML_HAMMERSTEIN_AUTO ? 0 : delay;
     size_t most_skipped = delay == ML_HAMMERSTEIN_AUTO ? LONGEST_SPAN : 0;
     size_t least = lags == ML_HAMMERSTEIN_AUTO ? 0 : lags;
-    size_t usable = ml_min(t->observed, t->u.size1 - start) / t->u.size2;
+    size_t usable = ml_min(ml_observed(&t->data), k->u.size - start) / t->inputs;
     usable -= ml_min(usable, k->branch->coefficients.size);
     size_t bearable = ml_max(usable / SAMPLES_PER_PARAMETER, ml_min(usable / 4, FIRST_SPAN));
     /* The slack is for the delay of given lags. */
@@ -202,36 +192,28 @@ static void choose_window(const task *k, bool continued)
     window chosen = {0};
     for (bool enough = false; !enough; span *= 2) {
         span = ml_min(span, longest);
-        ml_set_window(t->work, k->branch, start, span);
+        ml_set_window(t->data.work, k->branch, start, span);
         solve(k, continued);
-        ml_mark mark = ml_work_mark(t->work);
+        ml_mark mark = ml_work_mark(t->data.work);
         prices price = set_prices(k);
         regression r = regress(k, k->branch, ML_BLS_Y);
-        if (ml_failed(t->work))
+        if (ml_failed(t->data.work))
             return;
-        chosen = best_window(t->work, &r, price, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
+        chosen = best_window(t->data.work, &r, price, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
         bool found = deviance(&r, 0) - chosen.score > FOUND_PRICES * price.early_lag;
         enough = span == longest || (found && 4 * (chosen.skipped + chosen.lags) <= 3 * span);
         continued = found;
         if (enough && least > 0) {
             /* A window longer than the response fits as well in several places. */
-            window natural = best_window(t->work, &r, price, chosen.skipped, chosen.skipped, lags);
-            window best = best_window(t->work, &r, price, 0, most_skipped, lags);
+            window natural =
+                best_window(t->data.work, &r, price, chosen.skipped, chosen.skipped, lags);
+            window best = best_window(t->data.work, &r, price, 0, most_skipped, lags);
             chosen = natural.score < best.score + SHIFT_PRICES * price.early_lag ? natural : best;
         }
-        ml_release(t->work, mark);
+        ml_release(t->data.work, mark);
     }
-    ml_set_window(t->work, k->branch, start + chosen.skipped, chosen.lags);
+    ml_set_window(t->data.work, k->branch, start + chosen.skipped, chosen.lags);
     solve(k, true);
-}
-
-static size_t highest_order(const ml_training *t, size_t input)
-{
-    ml_basis basis = t->options->basis;
-    size_t affordable =
-        ml_max(t->observed / (SAMPLES_PER_PARAMETER * t->u.size2), ml_least_order(basis));
-    size_t highest = ml_min(ml_is_spline(basis) ? MOST_KNOTS : HIGHEST_DEGREE, affordable);
-    return ml_min(highest, ml_supported_order(t, input));
 }
 
 /* Returns whether the order has changed. */
@@ -239,43 +221,32 @@ static bool choose_order(const task *k)
 {
     const ml_training *t = k->t;
     ml_hammerstein_branch trial = *k->branch;
-    size_t best = ml_least_order(trial.basis), highest = highest_order(t, k->input);
+    size_t best = ml_least_order(trial.basis), highest = ml_highest_order(t, k->input, trial.basis);
     size_t patience = ml_is_spline(trial.basis) ? 2 * ORDER_PATIENCE : ORDER_PATIENCE;
     double least = INFINITY, price = set_prices(k).basis_function;
     for (size_t order = best; order <= ml_min(highest, best + patience); order++) {
-        ml_mark mark = ml_work_mark(t->work);
-        ml_set_basis(t->work, &trial, order, &t->levels[k->input]);
+        ml_mark mark = ml_work_mark(t->data.work);
+        ml_set_basis(t->data.work, &trial, order, &t->levels[k->input]);
         regression r = regress(k, &trial, ML_BLS_X);
-        if (ml_failed(t->work))
+        if (ml_failed(t->data.work))
             return false;
         double value = deviance(&r, SIZE_MAX) + price * (double)trial.coefficients.size;
         if (value < least && r.factor.count == trial.coefficients.size)
             best = order, least = value;
-        ml_release(t->work, mark);
+        ml_release(t->data.work, mark);
     }
     if (best == ml_basis_order(trial.basis, k->branch->coefficients.size))
         return false;
-    ml_set_basis(t->work, k->branch, best, &t->levels[k->input]);
+    ml_set_basis(t->data.work, k->branch, best, &t->levels[k->input]);
     solve(k, true);
     return true;
 }
 
 static ml_hammerstein_branch first_branch(const ml_training *t, size_t input)
 {
-    static const double one = 1;
-    const ml_hammerstein_options *o = t->options;
-    const ml_levels *levels = &t->levels[input];
-    bool at_zero = !o->offset || (levels->low <= 0 && levels->high >= 0);
-    ml_hammerstein_branch branch = {.basis = o->basis,
-                                    .anchor = at_zero ? 0 : levels->low / 2 + levels->high / 2,
-                                    .denominator = ml_as_vector(&one, 1)};
-    size_t order =
-        ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO
-            ? ml_min(ml_is_spline(o->basis) ? FIRST_KNOTS : FIRST_DEGREE, highest_order(t, input))
-            : ml_min(ml_given_order(t->options), ml_supported_order(t, input));
-    ml_set_basis(t->work, &branch, order, levels);
-    ml_set_window(t->work, &branch, o->delay == ML_HAMMERSTEIN_AUTO ? 0 : o->delay,
-                  given_lags(t) == ML_HAMMERSTEIN_AUTO ? 1 : o->lags);
+    size_t order = ml_is_spline(t->options->basis) ? FIRST_KNOTS : FIRST_DEGREE;
+    ml_hammerstein_branch branch = ml_new_branch(t, input, order);
+    ml_set_window(t->data.work, &branch, branch.delay, ml_given_or(given_lags(t, input), 1));
     return branch;
 }
 
@@ -283,69 +254,85 @@ static ml_hammerstein_branch first_branch(const ml_training *t, size_t input)
 static const double *target_of(const ml_training *t, const ml_hammerstein_model *model,
                                size_t input, double *room)
 {
+    const ml_experiment *record = t->data.experiments;
     if (model->inputs == 1)
-        return t->y;
-    ml_mark mark = ml_work_mark(t->work);
-    ml_hammerstein_model others = ml_copy_model(t->work, model);
-    if (ml_failed(t->work))
+        return record->y;
+    ml_mark mark = ml_work_mark(t->data.work);
+    ml_hammerstein_model others = ml_copy_model(t->data.work, model);
+    if (ml_failed(t->data.work))
         return room;
-    gsl_vector explained = ml_as_vector(room, t->u.size1);
     gsl_vector_set_zero(&others.branches[input].coefficients);
-    ml_run_model(t->work, &others, &t->u, NULL, &explained);
-    for (size_t k = 0; k < t->u.size1; k++)
-        room[k] = t->y[k] - room[k];
-    ml_release(t->work, mark);
+    ml_run_from(t->data.work, &others, &record->u, (ml_start){0}, NULL, room);
+    for (size_t k = 0; k < record->u.size1; k++)
+        room[k] = record->y[k] - room[k];
+    ml_release(t->data.work, mark);
     return room;
 }
 
 /* The offset that centring took out of the problem. */
 static void restore_offset(const ml_training *t, ml_hammerstein_model *model)
 {
-    ml_mark mark = ml_work_mark(t->work);
-    gsl_vector *y_model = ml_vector(t->work, t->u.size1);
-    ml_run_model(t->work, model, &t->u, NULL, y_model);
-    if (ml_failed(t->work))
+    const ml_experiment *record = t->data.experiments;
+    ml_mark mark = ml_work_mark(t->data.work);
+    double *y_model = ml_doubles(t->data.work, record->u.size1), mean = 0, count = 0;
+    ml_run_from(t->data.work, model, &record->u, (ml_start){0}, NULL, y_model);
+    if (ml_failed(t->data.work))
         return;
-    double mean = 0, count = 0;
-    for (size_t k = ml_first_sample(model); k < t->u.size1; k++)
-        if (!isnan(t->y[k]))
-            mean += (t->y[k] - y_model->data[k] - mean) / ++count;
+    for (size_t k = ml_first_sample(model); k < record->u.size1; k++)
+        if (!isnan(record->y[k]))
+            mean += (record->y[k] - y_model[k] - mean) / ++count;
     model->offset += mean;
-    ml_release(t->work, mark);
+    ml_release(t->data.work, mark);
 }
 
-ml_hammerstein_model ml_fit_fir(const ml_training *t)
+/* Returns whether the lags should be chosen again. */
+static bool take_turn(const task *k, bool continued)
 {
-    ml_work *work = t->work;
-    size_t inputs = t->u.size2, rounds = MOST_ROUNDS + (inputs > 1);
+    const ml_training *t = k->t;
+    bool open_window = given_lags(t, k->input) == ML_HAMMERSTEIN_AUTO ||
+                       t->orders[k->input].delay == ML_HAMMERSTEIN_AUTO;
+    if (open_window)
+        choose_window(k, continued);
+    else
+        solve(k, continued);
+    return ml_given_order(t, k->input, k->branch->basis) == ML_HAMMERSTEIN_AUTO &&
+           !ml_failed(t->data.work) && choose_order(k) && open_window;
+}
+
+/* Correlated inputs make turns converge slowly, and a joint step does not. */
+static void refine_jointly(const ml_training *t, ml_hammerstein_model *model)
+{
+    ml_mark mark = ml_work_mark(t->data.work);
+    ml_data_set data = t->data;
+    data.first = ml_first_sample(model);
+    ml_minimize_errors(&data, model, ML_SEARCH_LIMITS);
+    ml_release(t->data.work, mark);
+}
+
+ml_hammerstein_model ml_fit_fir(const ml_training *experiments)
+{
+    const ml_training joined = ml_join_experiments(experiments), *t = &joined;
+    ml_work *work = t->data.work;
+    size_t inputs = t->inputs, rounds = MOST_ROUNDS + (inputs > 1);
     ml_hammerstein_model model = {.inputs = inputs,
                                   .branches = ml_alloc(work, inputs, sizeof *model.branches)};
-    double *room = ml_doubles(work, inputs == 1 ? 0 : t->u.size1);
+    double *room = ml_doubles(work, inputs == 1 ? 0 : ml_length(&t->data));
     for (size_t p = 0; p < inputs && !ml_failed(work); p++)
         model.branches[p] = first_branch(t, p);
-    bool open_window =
-        given_lags(t) == ML_HAMMERSTEIN_AUTO || t->options->delay == ML_HAMMERSTEIN_AUTO;
     bool changed = true;
     for (size_t round = 0; round < rounds && changed && !ml_failed(work); round++) {
         changed = inputs > 1;
         for (size_t p = 0; p < inputs && !ml_failed(work); p++) {
-            task k = {t, p, &model.branches[p], ml_column(&t->u, p), target_of(t, &model, p, room)};
-            bool continued = round > 0 && inputs == 1;
-            if (open_window)
-                choose_window(&k, continued);
-            else
-                solve(&k, continued);
-            if (ml_given_order(t->options) == ML_HAMMERSTEIN_AUTO && !ml_failed(work))
-                changed |= choose_order(&k) && open_window;
+            task k = {t, p, &model.branches[p], ml_column(&t->data.experiments->u, p),
+                      target_of(t, &model, p, room)};
+            changed |= take_turn(&k, round > 0 && inputs == 1);
         }
-        /* Correlated inputs make turns converge slowly, and a joint step does not. */
-        if (inputs > 1 && !ml_failed(work)) {
-            ml_mark mark = ml_work_mark(work);
-            ml_minimize_output_error(t, &model, ml_first_sample(&model), ML_SEARCH_LIMITS);
-            ml_release(work, mark);
-        }
+        if (inputs > 1 && !ml_failed(work))
+            refine_jointly(t, &model);
     }
-    if (t->options->offset)
+    if (t->options->offset && !ml_failed(work))
         restore_offset(t, &model);
+    for (size_t p = 0; p < inputs && !ml_failed(work); p++)
+        model.branches[p].integrator = t->options->integrator;
     return model;
 }

@@ -1,0 +1,276 @@
+/* Small changes to the best model of a search. Each returns whether one has improved it. */
+#include <math.h>
+
+#include "hammerstein/criteria.h"
+#include "hammerstein/search/search.h"
+
+static bool try_window(ml_search *s, size_t input, long later, long longer)
+{
+    const ml_hammerstein_orders *stated = &s->t.orders[input];
+    const ml_hammerstein_branch *now = &s->best.model.branches[input];
+    long delay = (long)now->delay + later, lags = (long)now->numerator.size + longer;
+    if (delay < (long)s->least_delay || lags < 1 ||
+        (later && stated->delay != ML_HAMMERSTEIN_AUTO) ||
+        (longer && stated->lags != ML_HAMMERSTEIN_AUTO))
+        return false;
+    ml_hammerstein_model model = ml_copy_best(s);
+    if (ml_is_spent(s))
+        return false;
+    ml_hammerstein_branch *branch = &model.branches[input];
+    if (longer == 0)
+        branch->delay = (size_t)delay;
+    ml_set_window(s->t.data.work, branch, (size_t)delay, (size_t)lags);
+    /* The static gain is kept, since the slow poles and f are tuned to it. */
+    double lost = gsl_vector_sum(&now->numerator) - gsl_vector_sum(&branch->numerator);
+    gsl_vector_add_constant(&branch->numerator, lost / (double)lags);
+    return ml_try_neighbour(s, &model);
+}
+
+/* Lags come and go at either end of the numerator, and it shifts by ever longer strides. */
+static bool move_window(ml_search *s, size_t input)
+{
+    static const long moves[][2] = {{0, -1}, {1, -1}, {0, 1}, {-1, 1}, {0, 2}, {-2, 2}};
+    for (size_t i = 0; i < sizeof moves / sizeof *moves; i++)
+        if (try_window(s, input, moves[i][0], moves[i][1]))
+            return true;
+    long reach = (long)ml_reach(&s->best.model.branches[input]);
+    long spare = (long)s->best.model.branches[input].numerator.size - 1;
+    if (spare > 1 && (try_window(s, input, 0, -spare) || try_window(s, input, spare, -spare)))
+        return true;
+    bool moved = false;
+    for (long stride = 1; stride <= reach + 3; stride *= 3)
+        for (long sign = -1; sign <= 1; sign += 2)
+            while (try_window(s, input, sign * stride, 0))
+                moved = true;
+    return moved;
+}
+
+void ml_change_basis(const ml_training *t, size_t input, ml_basis basis, size_t order,
+                     ml_hammerstein_branch *branch)
+{
+    ml_work *work = t->data.work;
+    const ml_levels *levels = &t->levels[input];
+    const ml_hammerstein_branch old = *branch;
+    branch->basis = basis;
+    ml_set_basis(work, branch, order, levels);
+    size_t size = branch->coefficients.size, stride = 1 + levels->count / FEW_LEVELS / 2;
+    gsl_vector u = {1 + (levels->count - 1) / stride, stride, levels->values, NULL, 0};
+    ml_mark mark = ml_work_mark(work);
+    gsl_matrix *columns = ml_matrix(work, size + 1, u.size);
+    if (ml_failed(work))
+        return;
+    gsl_matrix Phi = ml_block(columns, 0, 0, size, u.size);
+    gsl_vector f = ml_row(columns, size);
+    ml_basis_values(branch, &u, &Phi);
+    ml_nonlinearity(work, &old, &u, f.data);
+    gsl_vector_add_constant(&f, -old.bias);
+    gsl_matrix *rows = ml_transposed(work, columns);
+    if (rows)
+        ml_regress(work, rows, &branch->coefficients);
+    ml_release(work, mark);
+}
+
+static size_t order_of(const ml_hammerstein_branch *branch)
+{
+    return ml_basis_order(branch->basis, branch->coefficients.size);
+}
+
+/* Knots move when their number changes, so a spline's error does not fall steadily with it. */
+static bool move_order(ml_search *s, size_t input)
+{
+    ml_basis basis = s->best.model.branches[input].basis;
+    size_t start = order_of(&s->best.model.branches[input]), least = ml_least_order(basis);
+    size_t highest = ml_highest_order(&s->t, input, basis);
+    size_t patience = ml_is_spline(basis) ? ORDER_PATIENCE : ORDER_PATIENCE / 2;
+    if (ml_given_order(&s->t, input, basis) != ML_HAMMERSTEIN_AUTO)
+        return false;
+    size_t best = start, lowest = start > least + patience ? start - patience : least;
+    for (size_t order = lowest; order <= ml_min(highest, best + patience) && !ml_is_spent(s);
+         order++) {
+        if (order == start)
+            continue;
+        ml_hammerstein_model model = ml_copy_best(s);
+        if (!ml_failed(s->t.data.work))
+            ml_change_basis(&s->t, input, basis, order, &model.branches[input]);
+        best = ml_try_neighbour(s, &model) ? order : best;
+    }
+    return best != start;
+}
+
+/* Tries the neighbouring degrees of g, which also lays it on the present range of s. */
+static bool move_output_degree(ml_search *s)
+{
+    size_t degree = s->best.model.output.coefficients.size;
+    if (degree == 0 || s->t.options->output_degree != ML_HAMMERSTEIN_AUTO || ml_is_spent(s))
+        return false;
+    ml_signals signals = ml_best_signals(s);
+    for (size_t other = ml_max(degree, 3) - 2; other <= ml_min(degree + 2, HIGHEST_OUTPUT_DEGREE);
+         other++) {
+        if (other == degree)
+            continue;
+        ml_hammerstein_model model = ml_copy_best(s);
+        ml_fit_output_map(&s->t.data, &signals, other, &model);
+        if (ml_try_neighbour(s, &model))
+            return true;
+    }
+    return false;
+}
+
+static bool move_noise_order(ml_search *s)
+{
+    size_t order = ml_noise_order(&s->best.model);
+    if (order == 0 || s->t.options->noise_order != ML_HAMMERSTEIN_AUTO || ml_is_spent(s))
+        return false;
+    ml_signals signals = ml_best_signals(s);
+    ml_hammerstein_model model = ml_copy_best(s);
+    model.noise = ml_fit_noise(s->t.data.work, &signals.residual, ML_HAMMERSTEIN_AUTO);
+    return ml_noise_order(&model) != order && ml_try_neighbour(s, &model);
+}
+
+void ml_move_orders(ml_search *s)
+{
+    bool moved = true;
+    for (size_t round = 0; round < MOST_DESCENTS && moved && !ml_is_spent(s); round++) {
+        moved = false;
+        for (size_t p = 0; p < s->t.inputs && !ml_is_spent(s); p++) {
+            moved |= move_order(s, p);
+            for (size_t step = 0; step < LONGEST_SPAN && !ml_is_spent(s) && move_window(s, p);
+                 step++)
+                moved = true;
+        }
+        moved |= move_output_degree(s);
+        moved |= move_noise_order(s);
+    }
+}
+
+/* A search of its own settles the other orders before the new poles are judged. */
+static bool try_pole_count(ml_search *s, size_t input, size_t count)
+{
+    size_t *poles = ml_alloc(s->t.data.work, s->t.inputs, sizeof *poles);
+    if (ml_is_spent(s))
+        return false;
+    for (size_t p = 0; p < s->t.inputs; p++)
+        poles[p] = p == input ? count : ML_HAMMERSTEIN_AUTO;
+    ml_search other = ml_branch_off(s);
+    ml_try_poles(&other, &s->best, poles);
+    ml_move_orders(&other);
+    return ml_offer_candidate(s, &other.best);
+}
+
+static bool move_poles(ml_search *s, size_t input)
+{
+    size_t count = ml_poles(&s->best.model.branches[input]);
+    if (s->t.orders[input].poles != ML_HAMMERSTEIN_AUTO)
+        return false;
+    return (count > 0 && try_pole_count(s, input, count - 1)) ||
+           (count > 2 && try_pole_count(s, input, count - 2)) ||
+           (count < HIGHEST_POLES && try_pole_count(s, input, count + 1));
+}
+
+void ml_move_orders_and_poles(ml_search *s)
+{
+    ml_move_orders(s);
+    bool moved = true;
+    for (size_t round = 0; round < MOST_DESCENTS && moved; round++) {
+        moved = false;
+        for (size_t p = 0; p < s->t.inputs && !ml_is_spent(s); p++)
+            moved |= move_poles(s, p);
+    }
+}
+
+/* All the inputs of a saved model have one kind of basis. Each spline starts out as rich as the
+ * polynomial, and a line stays one. */
+static void try_spline(ml_search *s, ml_basis basis)
+{
+    ml_hammerstein_model model = ml_copy_best(s);
+    bool bent = false;
+    for (size_t p = 0; p < model.inputs && !ml_is_spent(s); p++) {
+        size_t size = model.branches[p].coefficients.size;
+        if (basis == ML_CUBIC_SPLINE && s->t.levels[p].count < 4)
+            return;
+        bent |= size > 1;
+        size = ml_max(size, ml_basis_size(basis, ml_least_order(basis)));
+        ml_change_basis(&s->t, p, basis,
+                        ml_min(ml_basis_order(basis, size), ml_highest_order(&s->t, p, basis)),
+                        &model.branches[p]);
+    }
+    if (!bent || ml_is_spent(s))
+        return;
+    ml_search other = ml_branch_off(s);
+    ml_try_start(&other, &model);
+    for (size_t p = 0; p < model.inputs && !ml_is_spent(&other); p++)
+        move_order(&other, p);
+    /* The best of many numbers of knots gains something by chance, which is charged here. */
+    other.best.parameters++;
+    if (ml_offer_candidate(s, &other.best)) {
+        s->best.parameters--;
+        ml_move_orders(s);
+    }
+}
+
+void ml_try_splines(ml_search *s)
+{
+    if (!s->t.options->choose_basis)
+        return;
+    try_spline(s, ML_LINEAR_SPLINE);
+    try_spline(s, ML_CUBIC_SPLINE);
+}
+
+/* Divides F by 1 - 1/q and drops the remainder, which is small if F has a pole near 1. */
+static bool take_out_slow_pole(ml_hammerstein_branch *branch, double samples)
+{
+    gsl_vector *F = &branch->denominator;
+    double remainder = gsl_vector_sum(F);
+    if (F->size == 1)
+        return false;
+    F->size--;
+    for (size_t i = 1; i < F->size; i++)
+        F->data[i] += F->data[i - 1];
+    branch->integrator = true;
+    return ml_is_stable(F) && remainder * samples < INTEGRATOR_DECAYS * gsl_vector_sum(F);
+}
+
+static void try_integrator(ml_search *s)
+{
+    ml_hammerstein_model model = ml_copy_best(s), trial = ml_copy_best(s);
+    if (ml_failed(s->t.data.work))
+        return;
+    double samples = (double)ml_length(&s->t.data) / (double)s->t.data.count;
+    for (size_t p = 0; p < model.inputs; p++)
+        if (s->t.orders[p].poles == ML_HAMMERSTEIN_AUTO &&
+            take_out_slow_pole(&trial.branches[p], samples))
+            model.branches[p] = trial.branches[p];
+    if (!ml_has_integrator(&model))
+        return;
+    ml_search other = ml_branch_off(s);
+    ml_try_start(&other, &model);
+    ml_move_orders_and_poles(&other);
+    ml_offer_candidate(s, &other.best);
+}
+
+/* A drift is carried far beyond the record, so it must leave nothing else to explain. */
+static void try_drift(ml_search *s)
+{
+    ml_search other = ml_branch_off(s);
+    ml_hammerstein_model model = ml_copy_best(s);
+    other.t.data.drift = true;
+    ml_try_start(&other, &model);
+    if (ml_failed(s->t.data.work) || !ml_outranks(&other.best, &s->best))
+        return;
+    ml_move_orders_and_poles(&other);
+    ml_candidate charged = other.best;
+    charged.surcharge += SLOW_MODE_CHARGE;
+    if (ml_outranks(&charged, &s->best) && ml_leaves_white_noise(&other))
+        *s = other;
+}
+
+void ml_try_trends(ml_search *s)
+{
+    const ml_hammerstein_options *o = s->t.options;
+    if (!o->choose_trend || o->integrator || o->drift)
+        return;
+    try_integrator(s);
+    if (!ml_failed(s->t.data.work) && !ml_has_integrator(&s->best.model) && o->offset &&
+        !ml_is_step_test(&s->t))
+        try_drift(s);
+}
