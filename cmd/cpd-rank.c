@@ -111,7 +111,8 @@ static void put_ranks(const gsl_matrix *ranks, const gsl_vector *split)
     cli_check(cli_work()->status);
     for (size_t i = 0; i < table->size1; i++)
         for (size_t j = 0; j < table->size2; j++)
-            ML_AT(table, i, j) = j < ranks->size2 ? ML_AT(ranks, i, j) : gsl_vector_get(split, i);
+            ML_AT(table, i, j) =
+                split && j == ranks->size2 ? gsl_vector_get(split, i) : ML_AT(ranks, i, j);
     cli_put_table("ranks", table, columns);
 }
 
@@ -142,7 +143,7 @@ int main(int argc, char **argv)
     cli_put_texts("statuses", statuses, result.ranks->size1);
     for (size_t n = 0; n < A->order; n++)
         cli_put_vector(cli_format("sv%zu", n + 1), result.sv[n]);
-    if (split_half)
+    if (halves.congruence)
         put_halves(A, &halves);
     return cli_finish();
 }

@@ -214,3 +214,12 @@ assert lone['doubts'] == 'not-unique' and np.isnan(lone['predicted']).all()"
 known = np.load('$DATA/tensors/amino_concentrations.npy')
 assert (abs(np.load('result.npz')['predicted'] - known) < 0.05 * known.max(0)).all()"
 }
+
+@test "the normalizing of eem-correct is undone after a sample is dropped" {
+    tensor-cat --stack "$ROOT"/data/spectra/*.csv -o raw.npz
+    eem-correct -q raw.npz --scatter none --below missing --normalize | tensor-cat --drop 1:mix2 |
+        cpd-sgsd -r 3 --nonneg | cpd-scores -q --fmax --known "$ROOT/data/concentrations.csv" -o result.npz
+    # The simulation gives each unit of a compound a highest intensity of 40.
+    "$PYTHON" -c "import numpy as np
+assert np.allclose(1 / np.load('result.npz')['calibration'][:, 1], 40, rtol=0.01)"
+}

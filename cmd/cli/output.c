@@ -107,8 +107,7 @@ void cli_name_rows(const char *table, const char *heading, const char *const *na
 static ml_status write_entries(const ml_bundle *chosen, FILE *file)
 {
     for (const row_names *rows = named_rows; rows; rows = rows->earlier)
-        if (cli.format == ML_FORMAT_PLAIN && rows->names &&
-            strcmp(rows->table, chosen->entries->name) == 0)
+        if (cli.format == ML_FORMAT_PLAIN && rows->names && ml_bundle_find(chosen, rows->table))
             return ml_write_named_rows(cli_context(), chosen->entries, rows->heading, rows->names,
                                        file);
     return ml_bundle_write(cli_context(), chosen, (ml_format)cli.format, file);

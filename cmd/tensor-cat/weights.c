@@ -49,17 +49,9 @@ const double *observed_values(const labelled_array *array)
     return values;
 }
 
-static bool only_marks_missing(const ml_tensor *weights)
-{
-    for (size_t cell = 0, size = ml_tensor_size(weights); cell < size; cell++)
-        if (weights->data[cell] != 0 && weights->data[cell] != 1)
-            return false;
-    return true;
-}
-
 void scale_weights(labelled_array *array, size_t mode, const double *divisors)
 {
-    if (!array->weights || only_marks_missing(&array->weights->tensor))
+    if (!array->weights || ml_only_marks_missing(&array->weights->tensor))
         return;
     ml_tensor scaled = array->weights->tensor;
     scaled.shape[mode - 1] = array->tensor.shape[mode - 1];

@@ -47,15 +47,15 @@ ml_part ml_take_part(ml_work *work, const ml_tensor *A, const ml_cpd_options *op
     ml_tensor *weights = ml_alloc(work, 1, sizeof *weights);
     for (size_t n = 0; n < A->order; n++) {
         size_t *index = ml_alloc(work, A->shape[n], sizeof *index);
-        for (size_t i = 0; index && i < A->shape[n]; i++)
+        if (!index)
+            return part;
+        for (size_t i = 0; i < A->shape[n]; i++)
             if (seen->U[n].data[i] > 0)
                 index[part.A.shape[n]++] = i;
         part.index[n] = index;
     }
-    if (ml_failed(work))
-        return part;
     part.A = gather(work, A, &part);
-    if (options->cell_weights) {
+    if (weights && options->cell_weights) {
         *weights = gather(work, options->cell_weights, &part);
         part.options.cell_weights = weights;
     }

@@ -11,18 +11,13 @@ static inline void ml_advance(const ml_tensor *shape, size_t *at)
         at[n] = 0;
 }
 
-/* The place of a cell in an array that repeats along its modes of size 1. */
-static inline size_t ml_offset_in(const ml_tensor *T, const size_t *at)
+/* A cell of an array that repeats along its modes of size 1. */
+static inline double ml_cell_at(const ml_tensor *T, const size_t *at)
 {
     size_t offset = 0;
     for (size_t n = 0; n < T->order; n++)
         offset = offset * T->shape[n] + (T->shape[n] > 1 ? at[n] : 0);
-    return offset;
-}
-
-static inline double ml_cell_at(const ml_tensor *T, const size_t *at)
-{
-    return T->data[ml_offset_in(T, at)];
+    return T->data[offset];
 }
 
 /* Whether T has the shape, but for modes of size 1. */
@@ -32,6 +27,15 @@ static inline bool ml_repeats_to(const ml_tensor *T, const ml_tensor *shape)
     for (size_t n = 0; fits && n < shape->order; n++)
         fits = T->shape[n] == 1 || T->shape[n] == shape->shape[n];
     return fits;
+}
+
+/* Whether all the weights are 0 or 1, and so say nothing of the noise. */
+static inline bool ml_only_marks_missing(const ml_tensor *W)
+{
+    for (size_t cell = 0, count = ml_tensor_size(W); cell < count; cell++)
+        if (W->data[cell] != 0 && W->data[cell] != 1)
+            return false;
+    return true;
 }
 
 #endif

@@ -134,7 +134,7 @@ static void record_terms(ml_work *work, const analysis *a, size_t split, const m
     store_factors(a, first, partner, 2 * split);
     store_factors(a, second, partners(work, a, a->whole, second), 2 * split + 1);
     const gsl_matrix *cosines = agreement(work, a, first, second);
-    for (size_t r = 0; cosines && r < first->rank; r++)
+    for (size_t r = 0; partner && cosines && r < first->rank; r++)
         for (size_t n = 0, column = 0; n < first->order; n++)
             if (n != a->mode) {
                 double *lowest = &ML_AT(a->congruence, r, column++);
@@ -220,7 +220,7 @@ ml_status ml_cpd_split_half(ml_context *context, const ml_tensor *A,
     a.whole = fit_whole(&work, &a, options->rank);
     if (a.whole)
         make_room(&work, &a, result);
-    for (size_t split = 0; split < result->splits && !ml_failed(&work); split++)
+    for (size_t split = 0; a.lowest && split < result->splits && !ml_failed(&work); split++)
         try_split(&work, &a, split);
     context->seed = callers_seed;
     return ml_work_close(&work, &result->memory);

@@ -70,14 +70,6 @@ static const ml_tensor *convert_weights(ml_work *work, const ml_cp_scores_option
     return W;
 }
 
-static bool only_marks_missing(const ml_tensor *W)
-{
-    for (size_t cell = 0, count = W ? ml_tensor_size(W) : 0; cell < count; cell++)
-        if (W->data[cell] != 0 && W->data[cell] != 1)
-            return false;
-    return true;
-}
-
 static void subtract_means(const ml_centring *step, const ml_tensor *shape, double *cells)
 {
     size_t at[ML_MAX_ORDER] = {0}, count = ml_tensor_size(shape);
@@ -168,7 +160,7 @@ ml_new_samples ml_prepare_samples(ml_work *work, const ml_kruskal *model,
     ml_preprocessing steps = options->preprocessing;
     steps.scale[samples.mode] = NULL;
     preprocess(&steps, &fitted, &samples);
-    if (!only_marks_missing(options->cell_weights))
+    if (options->cell_weights && !ml_only_marks_missing(options->cell_weights))
         samples.weights = convert_weights(work, options, &steps, &samples.A);
     return samples;
 }

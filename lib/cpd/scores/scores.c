@@ -21,7 +21,7 @@ static ml_kruskal *with_weights_in(ml_work *work, const ml_cp_model *given, size
     if (weights && mode >= model->order)
         ml_fail(work, ML_ERROR_OPTION, "the model has %zu modes, so none is number %zu",
                 model->order, mode + 1);
-    if (ml_failed(work))
+    if (!weights || ml_failed(work))
         return NULL;
     ml_kruskal_normalize(model, weights);
     gsl_matrix_scale_columns(&model->U[mode], weights);
