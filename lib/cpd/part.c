@@ -31,7 +31,7 @@ static ml_tensor gather(ml_work *work, const ml_tensor *T, const ml_part *part)
     size_t at[ML_MAX_ORDER] = {0}, in_whole[ML_MAX_ORDER] = {0};
     size_t cells = values ? ml_tensor_size(&copy) : 0;
     for (size_t cell = 0; cell < cells; cell++, ml_advance(&copy, at)) {
-        for (size_t n = 0; n < T->order; n++)
+        for (size_t n = 0; n < part->A.order; n++)
             in_whole[n] = part->index[n][at[n]];
         values[cell] = ml_cell_at(T, in_whole);
     }

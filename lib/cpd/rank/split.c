@@ -119,7 +119,7 @@ static void store_factors(const analysis *a, const ml_kruskal *model, const size
     size_t R = model->rank;
     for (size_t n = 0; partner && n < model->order; n++) {
         const gsl_matrix *U = &model->U[n];
-        for (size_t r = 0; n != a->mode && r < R; r++) {
+        for (size_t r = 0; a->factors[n] && r < R; r++) {
             double sign = shared_cosine(&a->whole->U[n], r, U, partner[r]) < 0 ? -1 : 1;
             for (size_t i = 0; i < U->size1; i++)
                 a->factors[n][(place * U->size1 + i) * R + r] = sign * ML_AT(U, i, partner[r]);
