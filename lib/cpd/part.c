@@ -54,7 +54,7 @@ ml_part ml_take_part(ml_work *work, const ml_tensor *A, const ml_cpd_options *op
                 index[part.A.shape[n]++] = i;
         part.index[n] = index;
     }
-    part.A = gather(work, A, &part);
+    part.A.data = gather(work, A, &part).data;
     if (weights && options->cell_weights) {
         *weights = gather(work, options->cell_weights, &part);
         part.options.cell_weights = weights;
