@@ -68,10 +68,10 @@ def simulated_records() -> Iterator[Record]:
 
 def peer_fit(table: Array, degree: int, lags: int) -> FROLS:
     inputs = table.shape[1] - 1
-    candidates = math.comb(lags * (inputs + 1) + degree, degree)
+    candidates = math.comb(lags + (lags + 1) * inputs + degree, degree)
     model = FROLS(
         ylag=lags,
-        xlag=lags if inputs == 1 else [list(range(1, lags + 1))] * inputs,
+        xlag=lags + 1 if inputs == 1 else [list(range(1, lags + 2))] * inputs,
         info_criteria="bic",
         n_info_values=min(MOST_TERMS, candidates),
         estimator=LeastSquares(),
@@ -102,7 +102,8 @@ def compare(record: Record) -> Row:
 
     known = record.table[: record.train]
     table = (record.table - known.mean(axis=0)) / known.std(axis=0)
-    training, first = table[: record.train], max(lags for _, lags in STRUCTURES)
+    table[:-1, :-1] = table[1:, :-1]  # the peer's lags start at 1, and an input may act at once
+    training, first = table[: record.train], 1 + max(lags for _, lags in STRUCTURES)
     start = time.perf_counter()
     models = {s: peer_fit(training, *s) for s in STRUCTURES}
     chosen = max(models, key=lambda s: free_run_fit(models[s], training, first))
