@@ -59,3 +59,10 @@ for u in model["U2"].T:
     assert (np.diff(u[: u.argmax() + 1]) >= 0).all() and (np.diff(u[u.argmax() :]) <= 0).all()
 assert model["U2"].min() >= 0 and model["rel_error"] < 0.075'
 }
+
+@test "a rank whose term runs off into removed scatter does not end the choice of the rank" {
+    need_data
+    cpd-rank --nonneg --max-rank 5 "$DATA/tensors/water_coarse.npz" -o ranks.csv
+    grep -qx degenerate ranks.csv
+    assert_equal "$(value rank <ranks.csv)" 4
+}

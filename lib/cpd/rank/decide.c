@@ -46,13 +46,18 @@ static bool is_marginal(const ml_rank_trials *t, size_t rank)
 }
 
 /* Where a mode is too short for the core consistency, the last rank that has one stands in. */
-static bool is_sound(const ml_rank_trials *t, size_t rank)
+static bool terms_interact(const ml_rank_trials *t, size_t rank)
 {
     size_t known = rank;
     while (known > 1 && isnan(t->at[known].consistency))
         known--;
-    return t->at[rank].stop != ML_DEGENERATE && t->at[rank].congruence > ML_SOUND_CONGRUENCE &&
-           !(t->at[known].consistency < ML_SOUND_CONSISTENCY);
+    return !(t->at[rank].congruence > ML_SOUND_CONGRUENCE) ||
+           t->at[known].consistency < ML_SOUND_CONSISTENCY;
+}
+
+static bool is_sound(const ml_rank_trials *t, size_t rank)
+{
+    return t->at[rank].stop != ML_DEGENERATE && !terms_interact(t, rank);
 }
 
 static double fall(const ml_rank_trials *t, size_t rank)
@@ -141,8 +146,12 @@ static ml_rank_choice by_judgement(const ml_work *work, const ml_rank_trials *t)
         choice.plain = rank > 1;
         return choice;
     }
-    for (rank = 1; rank < t->top && is_sound(t, rank + 1) && is_significant(t, rank + 1);)
-        rank++;
+    /* A term may run off into missing cells for want of a further one, so that alone ends nothing.
+     */
+    rank = 1;
+    for (size_t next = 2; next <= t->top && !terms_interact(t, next) && is_significant(t, next);
+         next++)
+        rank = is_sound(t, next) ? next : rank;
     if (rank == t->top) {
         ml_rank_choice choice = {.rank = rank, .open = true};
         ml_format_text(
@@ -158,7 +167,7 @@ static ml_rank_choice by_judgement(const ml_work *work, const ml_rank_trials *t)
         "before a model that %s",
         rank,
         is_sound(t, rank + 1) ? "gains no more than fitting noise would"
-                              : "has cancelling terms or a low core consistency");
+                              : "has diverging or cancelling terms, or a low core consistency");
 }
 
 ml_rank_choice ml_decide_rank(const ml_work *work, const ml_rank_trials *t)
