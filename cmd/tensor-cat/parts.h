@@ -10,6 +10,7 @@ typedef struct labelled_array {
     ml_tensor tensor;
     double *own; /* the same values, once they are a copy that may be changed */
     const char *const *labels[ML_MAX_ORDER]; /* NULL for a mode without */
+    bool numeric[ML_MAX_ORDER];              /* the labels came as numbers, and are written so */
     size_t column_mode;                      /* from 1: its labels are a table's column names */
     bool picked[ML_MAX_ORDER];               /* cut down to one index, and so to be dropped */
     struct labelled_array *weights;          /* its cell_weights, or NULL */

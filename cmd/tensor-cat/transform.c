@@ -134,6 +134,7 @@ void arrange(labelled_array *array, cli_counts order)
         array->tensor.shape[place] = walk.shape[place] = old.tensor.shape[mode];
         walk.stride[place] = ml_stride(&old.tensor, mode);
         array->labels[place] = old.labels[mode];
+        array->numeric[place] = old.numeric[mode];
         array->mode_names[place] = old.mode_names[mode];
         array->scale[place] = old.scale[mode];
         array->column_mode = old.column_mode == mode + 1 ? place + 1 : array->column_mode;
