@@ -7,6 +7,7 @@
 
 static ml_cp_scores_options options;
 static const char *known_path;
+static bool may_regrid;
 static size_t sample_mode = 1;
 
 static const cli_program program = {
@@ -19,8 +20,10 @@ static const cli_program program = {
         "centring that tensor-cat or eem-correct recorded are undone.\n\n"
         "New samples are scaled and centred as the model's data were, and fitted over their "
         "observed cells with the other factors fixed. Their scores are nonnegative if the model's "
-        "were made to be. They must have every label of those factors, in any order.\n\n"
-        "With --format plain, it writes predicted or else scores, with a name before each row.",
+        "were made to be. They must have every label of those factors, in any order, unless "
+        "--regrid is given.\n\n"
+        "For a spreadsheet, give --format plain: that writes predicted or else scores, with a name "
+        "before each row.",
     .options =
         (const cli_option[]){
             {"fmax", 0, CLI_FLAG, &options.fmax,
@@ -29,6 +32,9 @@ static const cli_program program = {
              .help = "calibrate against this table, with the names of some samples of MODEL or "
                      "DATA down its first column and a column for each compound; an empty cell is "
                      "unknown"},
+            {"regrid", 0, CLI_FLAG, &may_regrid,
+             .help = "interpolate DATA onto the model's wavelengths or other numeric labels; those "
+                     "that it does not cover count as missing"},
             {"mode", 0, CLI_COUNT, &sample_mode, "N", "the mode of the samples; default 1",
              .least = 1},
             {0}},
@@ -45,8 +51,8 @@ static const cli_program program = {
         (const cli_item[]){
             {"scores, labels1",
              "a table with a row for each sample and a column for each term; the samples' names"},
-            {"doubts", "none, or some of not-unique, extrapolated, poor-fit and unconfirmed; each "
-                       "has a warning"},
+            {"doubts", "none, or some of not-unique, extrapolated, poor-fit and unconfirmed, also "
+                       "where the model has them or did not converge; each has a warning"},
             {"rel_errors", "with DATA: |sample - model| / |sample| for each"},
             {"predicted", "with --known: a table with a row for each sample and a column for each "
                           "compound"},
@@ -59,7 +65,8 @@ static const cli_program program = {
         {"tensor-gen cpd --shape 6,20,15 --rank 2 --noise 0.01 --only A -o A.npy", "a test tensor"},
         {"tensor-cat A.npy --slice 1:1-4 --scale 1 | cpd-sgsd --rank 2 -o model.csv",
          "a model of four of its samples, scaled"},
-        {"cpd-scores model.csv --fmax -f plain", "their highest intensities"},
+        {"cpd-scores model.csv --fmax -f plain -o fmax.csv",
+         "their highest intensities, for a spreadsheet"},
         {"tensor-cat A.npy --slice 1:5-6 | cpd-scores model.csv -", "the scores of the other two"},
         {0}}};
 
@@ -75,7 +82,8 @@ static void put_for_samples(const char *name, const gsl_matrix *rows, const char
                             const sample_set *samples)
 {
     cli_put_table(name, rows, columns);
-    cli_name_rows(name, "sample", samples->labels ? samples->labels->texts : NULL);
+    cli_name_rows(name, options.mode == 0 ? "sample" : "label",
+                  samples->labels ? samples->labels->texts : NULL);
 }
 
 static void put_lines(const ml_calibration_line *lines, const char *const *compounds, size_t count)
@@ -129,11 +137,12 @@ int main(int argc, char **argv)
     options.mode = sample_mode - 1;
     sample_set sets[2] = {0};
     ml_cp_model model = read_model(&options, &sets[0]);
+    ml_doubts doubts = doubts_of_model();
     ml_cp_scores_result result = score(&model);
     sets[0].scores = result.scores;
     size_t set_count = sets[0].source ? 1 : 0;
     if (cli_operands().count > 1) {
-        read_new_samples(&model, &options, &sets[set_count]);
+        read_new_samples(&model, may_regrid, &options, &sets[set_count]);
         result = score(&model);
         sets[set_count++].scores = result.scores;
         cli_outdate("^(weights|U[1-8]|labels[1-8]|" ML_PREPROCESSING_NAMES ")$");
@@ -145,6 +154,6 @@ int main(int argc, char **argv)
         cli_put_texts("labels1", samples->labels->texts, samples->labels->text_count);
     if (result.rel_errors)
         cli_put_vector("rel_errors", result.rel_errors);
-    cli_put_doubts(result.doubts | (known_path ? calibrate(sets, set_count) : 0));
+    cli_put_doubts(doubts | result.doubts | (known_path ? calibrate(sets, set_count) : 0));
     return cli_finish();
 }

@@ -136,6 +136,8 @@ for data in '', 'all.npz':
     refute_output --partial sample_scale
     run -0 --separate-stderr tensor-cat scaled.npz -o bare.npy
     assert_regex "$stderr" 'scores cannot undo'
+    run -0 --separate-stderr tensor-cat scaled.npz --only A
+    assert_regex "$stderr" 'leaves out sample_scale'
     run -0 --separate-stderr tensor-cat --stack scaled.npz scaled.npz
     assert_regex "$stderr" 'scale and centre after stacking'
     run -0 --separate-stderr cpd-sgsd --fix 2,3 model.csv <(tensor-cat A.npy --scale 2)
@@ -222,4 +224,67 @@ assert (abs(np.load('result.npz')['predicted'] - known) < 0.05 * known.max(0)).a
     # The simulation gives each unit of a compound a highest intensity of 40.
     "$PYTHON" -c "import numpy as np
 assert np.allclose(1 / np.load('result.npz')['calibration'][:, 1], 40, rtol=0.01)"
+}
+
+@test "samples that are named 1, 2, ... are matched by name, and an index by order" {
+    printf '# U1: 4x1\n1\n10\n2\n3\n# U2: 1x1\n1\n# U3: 1x1\n1\n' >bare.csv
+    predicted() { cpd-scores -q "$1" --known <(printf '%b' "$2") --strict -f json | jq -c '[.predicted.c[] | round]'; }
+    for kind in '4 text' 4; do
+        { cat bare.csv && printf '# labels1: %s\n1\n4\n2\n3\n' "$kind"; } >model.csv
+        assert_equal "$(predicted model.csv 'sample,c\n1,5\n2,10\n3,15\n4,50\n')" '[5,50,10,15]'
+        assert_equal "$(predicted model.csv 'sample,c\n1,5\n2,10\n3,15\n')" '[5,50,10,15]'
+        assert_equal "$(predicted model.csv ',c\n0,5\n1,50\n2,10\n3,15\n')" '[5,50,10,15]'
+        assert_equal "$(cpd-scores model.csv -f plain | cut -d, -f1 | xargs)" 'sample 1 4 2 3'
+    done
+    assert_equal "$(predicted bare.csv 'sample,c\n1,5\n2,50\n3,10\n')" '[5,50,10,15]'
+    { cat bare.csv && printf '# labels1: 4 text\nw\nx\ny\nz\n'; } >model.csv
+    assert_equal "$(predicted model.csv '"","c"\n"1",5\n"2",50\n"3",10\n"4",15\n')" '[5,50,10,15]'
+    assert_equal "$(predicted model.csv '"","id","c"\n"1","z",15\n"2","x",50\n')" '[5,50,10,15]'
+}
+
+@test "labels that were saved as numbers follow their modes, and match axes" {
+    check "
+ids, emission = np.arange(9) + 101, 300 + 2.5 * np.arange(8)
+np.savez('numbers', A=X, labels1=ids, labels2=emission)
+fit('tensor-cat numbers.npz --drop 1:103 --permute 1,3,2 | tensor-cat --permute 1,3,2')
+assert np.array_equal(np.load('model.npz')['labels2'], emission)
+own = run('cpd-scores model.npz')
+assert list(own['labels1']) == [str(i) for i in ids if i != 103]
+same(own['scores'], np.delete(norms, 2, 0))
+np.savez('falling', A=X[:, ::-1], labels2=emission[::-1])
+same(run('cpd-scores model.npz falling.npz')['scores'], norms)"
+    assert_refused 3 "the model has '302.5'" cpd-scores model.npz all.npz
+}
+
+@test "--regrid scores samples from another grid, where it covers the model's" {
+    check "
+fit('tensor-cat all.npz')
+grid = np.arange(345, 306, -2.5)
+spectra = np.array([np.interp(grid, 300 + 5 * np.arange(8), column) for column in b.T]).T
+np.savez('finer', A=np.einsum('ir,jr,kr->ijk', a, spectra, c)[:, 1:], labels2=grid[1:])
+same(run('tensor-cat finer.npz --scale 1 | cpd-scores model.npz - --regrid')['scores'], norms)
+Y, grid = rng.random((2, 6, 7)), 298 + 8 * np.arange(6)
+np.savez('coarser', A=Y, labels2=grid)
+np.save('by_numpy', np.apply_along_axis(lambda y: np.interp(300 + 5 * np.arange(8), grid, y), 1, Y))
+same(run('cpd-scores model.npz coarser.npz --regrid')['scores'], run('cpd-scores model.npz by_numpy.npy')['scores'])
+np.savez('apart', A=Y, labels2=grid + 100)"
+    assert_refused 3 'give --regrid' cpd-scores model.npz coarser.npz
+    assert_refused 3 'lie outside' cpd-scores model.npz apart.npz --regrid
+    assert_refused 3 'neither centred' cpd-scores model.npz <(tensor-cat coarser.npz --center 1) --regrid
+}
+
+@test "the scores of a model in doubt are in doubt" {
+    doubts() { printf '# multilin 1\n%b\n# U1: 2x1\n1\n2\n# U2: 1x1\n1\n# U3: 1x1\n1\n# end\n' "$1" | cpd-scores -q | value doubts; }
+    assert_equal "$(doubts 'status,degenerate\ndoubts,none')" not-unique
+    assert_equal "$(doubts 'status,max-iterations')" unconfirmed
+    assert_equal "$(doubts 'status,converged\ndoubts,extrapolated outliers')" extrapolated
+    assert_equal "$(doubts 'status,converged\ndoubts,insignificant')" none
+}
+
+@test "one standard among blanks gives a line that is unconfirmed, and not poor" {
+    calibration_model
+    run -0 --separate-stderr cpd-scores model.csv --known <(head -4 "$ROOT/data/concentrations.csv") -f json
+    assert_regex "$stderr" "one standard alone sets the line of 'A'"
+    assert_equal "$(jq -c '[.doubts, .calibration.cv_error, (.predicted[][6] | round)]' <<<"$output")" \
+        '["unconfirmed",[null,null,null],1,2,3]'
 }

@@ -237,6 +237,20 @@ static ml_bundle single_entry(const ml_bundle *all)
     return chosen;
 }
 
+static void warn_of_lost_record(const ml_bundle *all, const ml_bundle *chosen)
+{
+    if (!ml_bundle_find(chosen, "A") &&
+        !(ml_bundle_find(chosen, "U1") && ml_bundle_find(chosen, "U2")))
+        return;
+    cli_texts lost = {0};
+    for (const ml_entry *entry = all->entries; entry < all->entries + all->count; entry++)
+        if (ml_is_preprocessing(entry) && !ml_bundle_find(chosen, entry->name))
+            cli_append(&lost, entry->name);
+    if (lost.count)
+        cli_warn("--only leaves out %s, so scores cannot undo the scaling and centring",
+                 cli_join(lost, ", "));
+}
+
 int cli_finish(void)
 {
     if (cli.timing)
@@ -246,6 +260,7 @@ int cli_finish(void)
     if (cli.keep || cli.only.count > 0)
         add_inputs(&result);
     ml_bundle chosen = cli.only.count > 0 ? select_entries(&result) : result;
+    warn_of_lost_record(&result, &chosen);
     if (ml_writer_of((size_t)cli.format)->single)
         chosen = single_entry(&chosen);
 

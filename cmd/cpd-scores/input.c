@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "cli/cp_problem.h"
+#include "cli/labels.h"
 #include "cli/model.h"
 #include "cpd-scores/parts.h"
 #include "io/annotations.h"
@@ -13,8 +14,8 @@ static const ml_entry *model_labels[ML_MAX_ORDER];
 /* The input's labels for a mode of this length, or NULL. */
 static const ml_entry *labels_of(size_t mode, size_t length)
 {
-    const ml_entry *labels = cli_find(ml_labels_name(mode));
-    if (!labels || ml_has_values(labels))
+    const ml_entry *labels = cli_as_labels(cli_find(ml_labels_name(mode)));
+    if (!labels)
         return NULL;
     if (labels->text_count != length)
         cli_fail(CLI_EXIT_INPUT,
@@ -79,28 +80,63 @@ ml_cp_model read_model(ml_cp_scores_options *options, sample_set *own)
     return model;
 }
 
-/* For each label of the model, its index in the data. NULL if they are in the same places. */
-static const size_t *match_axis(const ml_entry *fitted, const ml_entry *measured)
+static const char *text_or_empty(const char *name)
 {
+    const ml_entry *entry = ml_bundle_find(cli_input(), name);
+    return entry && ml_is_one_text(entry) ? entry->texts[0] : "";
+}
+
+ml_doubts doubts_of_model(void)
+{
+    static const ml_doubt passed_on[] = {ML_DOUBT_UNCONFIRMED, ML_DOUBT_NOT_UNIQUE,
+                                         ML_DOUBT_EXTRAPOLATED, ML_DOUBT_POOR_FIT};
+    const char *status = text_or_empty("status"), *words = text_or_empty("doubts");
+    ml_doubts doubts = 0;
+    for (size_t k = 0; k < sizeof passed_on / sizeof *passed_on; k++)
+        doubts |= strstr(words, ml_doubts_text(passed_on[k]).text) ? passed_on[k] : 0;
+    if (!strcmp(status, ml_stop_name(ML_DEGENERATE)) ||
+        !strcmp(status, ml_stop_name(ML_RANK_DEFICIENT)))
+        doubts |= ML_DOUBT_NOT_UNIQUE;
+    else if (*status && strcmp(status, ml_stop_name(ML_CONVERGED)) != 0)
+        doubts |= ML_DOUBT_UNCONFIRMED;
+    if (doubts)
+        cli_warn("%s: the model is in doubt (status %s, doubts %s), and so are its scores; see the "
+                 "warnings of cpd-sgsd",
+                 cli_find("U2")->source, *status ? status : "none", *words ? words : "none");
+    return doubts;
+}
+
+/* Finds each label of the model in the data, or interpolates them. */
+static void match_axis(ml_cp_scores_options *options, size_t mode, bool may_regrid)
+{
+    const ml_entry *fitted = model_labels[mode],
+                   *measured = labels_of(mode, options->A->shape[mode]);
     if (!fitted || !measured || ml_same_labels(fitted, measured))
-        return NULL;
+        return;
+    bool numeric = cli_axis(fitted) && cli_axis(measured);
     size_t *index = cli_alloc(fitted->text_count, sizeof *index);
     for (size_t i = 0; i < fitted->text_count; i++) {
         size_t matches = ml_find_label(measured, fitted->texts[i], &index[i]);
+        if (matches == 0 && numeric && may_regrid) {
+            regrid_samples(options, mode, fitted, measured);
+            return;
+        }
         if (matches != 1)
             cli_fail(CLI_EXIT_INPUT,
-                     "%s and %s differ in %s: the model has '%.60s', and the data have it %s; "
-                     "measure on the model's axes, or fit the model to those that both have",
+                     "%s and %s differ in %s: the model has '%.60s', and the data have it %s; %s, "
+                     "or fit the model to the labels that both have",
                      fitted->source, measured->source, fitted->name, fitted->texts[i],
-                     matches ? "more than once" : "nowhere");
+                     matches ? "more than once" : "nowhere",
+                     numeric && !matches ? "give --regrid" : "measure on the model's axes");
     }
     if (measured->text_count > fitted->text_count)
         cli_warn("%s: %zu of its %s are not in the model, and are left out", measured->source,
                  measured->text_count - fitted->text_count, measured->name);
-    return index;
+    options->index[mode] = index;
 }
 
-void read_new_samples(const ml_cp_model *model, ml_cp_scores_options *options, sample_set *samples)
+void read_new_samples(const ml_cp_model *model, bool may_regrid, ml_cp_scores_options *options,
+                      sample_set *samples)
 {
     if (cli_operands().count > 2) {
         cli_read_operand(2);
@@ -116,7 +152,7 @@ void read_new_samples(const ml_cp_model *model, ml_cp_scores_options *options, s
     options->preprocessing_of_A = cli_preprocessing();
     for (size_t n = 0; n < A->order; n++)
         if (n != options->mode)
-            options->index[n] = match_axis(model_labels[n], labels_of(n, A->shape[n]));
+            match_axis(options, n, may_regrid);
     samples->source = input->entries->source;
     samples->labels = labels_of(options->mode, A->shape[options->mode]);
 }

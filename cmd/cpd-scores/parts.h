@@ -16,8 +16,17 @@ typedef struct {
  * the model has samples of its own. */
 ml_cp_model read_model(ml_cp_scores_options *options, sample_set *own);
 
+/* Those of the model's status and doubts that bear on scores, with a warning. The model is the
+ * input. */
+ml_doubts doubts_of_model(void);
+
 /* Reads the other operands into the options, with their axes matched to those of the model. */
-void read_new_samples(const ml_cp_model *model, ml_cp_scores_options *options, sample_set *samples);
+void read_new_samples(const ml_cp_model *model, bool may_regrid, ml_cp_scores_options *options,
+                      sample_set *samples);
+
+/* Replaces options->A by its values at the model's labels of the mode. Both lists are numbers. */
+void regrid_samples(ml_cp_scores_options *options, size_t mode, const ml_entry *fitted,
+                    const ml_entry *measured);
 
 /* Concentrations, and beside them the scores of the samples that they are for. */
 typedef struct {

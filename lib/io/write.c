@@ -81,6 +81,16 @@ ml_status ml_bundle_write(ml_context *context, const ml_bundle *bundle, ml_forma
     return ml_work_close(&work, NULL);
 }
 
+/* A spreadsheet shows longer numbers with an exponent. */
+enum { SPREADSHEET_DIGITS = 11 };
+
+/* A spreadsheet shows such a name as it is spelt, and would show a guard with it. */
+static bool is_whole_number(const char *name)
+{
+    size_t digits = strspn(name, "0123456789");
+    return *name != '0' && digits > 0 && digits <= SPREADSHEET_DIGITS && !name[digits];
+}
+
 ml_status ml_write_named_rows(ml_context *context, const ml_entry *table, const char *heading,
                               const char *const *names, FILE *file)
 {
@@ -94,7 +104,7 @@ ml_status ml_write_named_rows(ml_context *context, const ml_entry *table, const 
         ml_put_text(sink, j < columns ? "," : "\n");
     }
     for (size_t i = 0; i < table->values.shape[0]; i++) {
-        ml_put_field(sink, names[i], true);
+        ml_put_field(sink, names[i], !is_whole_number(names[i]));
         ml_put_text(sink, ",");
         ml_put_row(sink, table->values.data + i * columns, columns, ',');
     }

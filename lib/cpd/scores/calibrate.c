@@ -93,13 +93,27 @@ static double cross_validate(const standards_of_one *s, const candidate *c)
     return sqrt(squares / n);
 }
 
+/* Blanks say nothing of the slope, so a single standard among them cannot be left out. */
+static bool rests_on_one(const standards_of_one *s)
+{
+    size_t present = 0;
+    for (size_t i = 0; i < s->count; i++)
+        present += s->known[i] != 0;
+    return present == 1;
+}
+
 static void judge(ml_work *work, const standards_of_one *s, const candidate *c)
 {
     double spread = gsl_stats_sd(s->known, 1, s->count);
     double size = sqrt(gsl_stats_tss_m(s->known, 1, s->count, 0) / (double)s->count);
     candidate rival = best_line(s, c->has_intercept, c->line.term);
     double rounding = pow(ML_ROUNDED_DATA * size, 2) * (double)s->count;
-    if (!(c->line.cv_error <= ML_POOR_CALIBRATION * (spread > 0 ? spread : size)))
+    if (isnan(c->line.cv_error))
+        ml_raise_doubt(work, ML_DOUBT_UNCONFIRMED,
+                       "one standard alone sets the line of %s, so it cannot be cross-validated; "
+                       "add a second that holds it",
+                       s->name);
+    else if (!(c->line.cv_error <= ML_POOR_CALIBRATION * (spread > 0 ? spread : size)))
         ml_raise_doubt(work, ML_DOUBT_POOR_FIT,
                        "no term predicts %s well: the cross-validated error is %.3g, and the known "
                        "values vary by %.3g; check the names and the rank, or add standards",
@@ -117,12 +131,12 @@ static ml_calibration_line calibrate(ml_work *work, const standards_of_one *s)
     candidate c = usable ? choose_line(s) : (candidate){.misfit = INFINITY};
     if (isinf(c.misfit)) {
         ml_raise_doubt(work, ML_DOUBT_NOT_UNIQUE,
-                       "%s is not predicted, since it has %zu standards; give two or more, in "
+                       "%s is not predicted, since it has %zu standard%s; give two or more, in "
                        "which neither it nor all the scores are zero",
-                       s->name, s->count);
+                       s->name, s->count, s->count == 1 ? "" : "s");
         return (ml_calibration_line){ML_NO_PARTNER, s->count, NAN, NAN, NAN};
     }
-    c.line.cv_error = cross_validate(s, &c);
+    c.line.cv_error = rests_on_one(s) ? NAN : cross_validate(s, &c);
     judge(work, s, &c);
     return c.line;
 }

@@ -52,6 +52,7 @@ typedef struct {
     void *sample_data;
     bool
         matrix_wanted; /* a tensor is of no use, so a matrix is not guessed to be a list of cells */
+    bool row_numbers_wanted; /* a column that only numbers the rows is labels, if no other is */
 } ml_read_options;
 
 ml_read_options ml_read_defaults(void);

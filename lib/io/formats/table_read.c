@@ -203,6 +203,9 @@ static void add_text_columns(table *t, size_t mode)
         }
         name = j < t->names.count ? name + strlen(name) + 1 : name;
     }
+    if (!labelled && t->texts[0].count > 0 && reader->options->row_numbers_wanted &&
+        ml_reading(reader))
+        ml_add_text_list(reader, ml_labels_name(mode), &t->texts[0]);
 }
 
 static void add_matrix(table *t)
