@@ -25,9 +25,11 @@ static const cli_program program = {
         "wholly wrong. What only describes how a solution was reached (its numbers, texts and "
         "histories) is left out, and so is the record of scaling and centring.\n\n"
         "Models of different samples, by their number or by labels1, are compared in their other "
-        "modes, as are models of which one has no U1. Where the labels of another mode differ, the "
-        "factors are compared on those that they share; wavelengths and other numbers on the "
-        "coarser grid, in the range that both cover. Nothing but the models is then compared.",
+        "modes, as are models of which one has no U1. As many samples count as renamed if their "
+        "scores correlate to 0.95. Where the labels of another mode are shifted or in another "
+        "order, the factors are compared on those that they share; wavelengths and other numbers "
+        "on the coarser grid, in the range that both cover. If rows do not correspond, the other "
+        "arrays are not compared.",
     .options =
         (const cli_option[]){
             {"exact", 0, CLI_FLAG, &exact,
@@ -87,17 +89,16 @@ static const ml_entry *lone_entry(const ml_bundle *bundle)
 }
 
 /* A problem with its truth holds other things than a result does, so there only a truth counts. */
-static void warn_of_unpaired(const ml_bundle *side, const char *other, const entry_pair *pairs,
-                             size_t count)
+static void warn_of_unpaired(const ml_bundle *side, const char *other, const comparison *c)
 {
     bool against_truth = false;
-    for (const entry_pair *pair = pairs; pair < pairs + count; pair++)
+    for (const entry_pair *pair = c->pairs; pair < c->pairs + c->count; pair++)
         against_truth |= is_truth(pair->reference->name) && !is_truth(pair->entry->name);
     const char **names = cli_alloc(side->count, sizeof *names);
     size_t unpaired = 0;
     for (const ml_entry *entry = side->entries; entry < side->entries + side->count; entry++)
-        if (!is_paired(entry, pairs, count) && (exact || !only_describes(entry)) &&
-            strcmp(entry->name, "seconds") != 0 && (!against_truth || is_truth(entry->name)))
+        if (!is_paired(entry, c->pairs, c->count) && (exact || !only_describes(entry)) &&
+            !is_passed_over(c, entry) && (!against_truth || is_truth(entry->name)))
             names[unpaired++] = entry->name;
     if (unpaired > 0)
         cli_warn("%s: not compared, since %s has nothing to match: %s", side->entries->source,
@@ -152,8 +153,8 @@ int main(int argc, char **argv)
                                : "no entry NAME has a NAME_true beside it; give the solver --keep, "
                                  "or name two inputs");
     if (operands == 2) {
-        warn_of_unpaired(references, input->entries->source, pairs, count);
-        warn_of_unpaired(input, references->entries->source, pairs, count);
+        warn_of_unpaired(references, input->entries->source, &c);
+        warn_of_unpaired(input, references->entries->source, &c);
     }
     cli_put_number("max_error", largest);
     if (largest > tolerance) {

@@ -115,3 +115,29 @@ np.savez('b', **on(np.arange(500, 600, 5.0)))" 2>warnings
 @test "tensors that differ only in the means that they lost are the same" {
     tensor-diff --tol 0 <(seq 8 | tensor-cat --shape 2,2,2 --center 1) <(seq 3 10 | tensor-cat --shape 2,2,2 --center 1)
 }
+
+@test "renamed samples and rounded labels leave every error as it was" {
+    models "
+grid = 300 + np.arange(8) / 3
+a = {**model(6, 8, 4), 'A': rng.random((6, 8, 4)), 'labels1': list('abcdef'), 'labels2': grid.astype(str), 'labels3': list('wxyz')}
+b = {**a, 'weights': 1.1 * a['weights'], 'A': 1.1 * a['A']}
+for other in {'labels1': list('ABCDEF')}, {'labels2': grid.round(2).astype(str)}, {'labels3': list('wxyZ')}:
+    result = diff(a, {**b, **other})
+    assert np.allclose([result[f'{name}_error'] for name in ('weights', 'A', 'U1', 'max')], [0.1, 0.1, 0, 0.1]), other"
+}
+
+@test "labels that were saved as numbers place the rows too" {
+    models "
+a = {**model(4, 5, 6), 'labels2': np.arange(5.0)}
+result = diff(a, {**a, 'U2': a['U2'][::-1], 'labels2': a['labels2'][::-1]})
+assert result['U2_error'] < 1e-14 and result['labels2_error'] > 1
+assert diff(a, {**a, 'U2': a['U2'][1:], 'labels2': a['labels2'][1:]})['max_error'] < 1e-14"
+}
+
+@test "how a model was fitted is neither compared nor missed" {
+    tensor-cat --stack "$ROOT"/data/spectra/*.csv -o spectra.npz
+    cpd-sgsd -r 3 --nonneg spectra.npz -o model.csv
+    cpd-sgsd -r 3 --nonneg=2,3 spectra.npz | tensor-diff model.csv - --tol 0.01
+    tensor-cat model.csv -f openfluor -o model.txt
+    assert_equal "$(tensor-diff model.csv model.txt 2>&1 >/dev/null | sed 's/.*: //')" 'weights, U1'
+}

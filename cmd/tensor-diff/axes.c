@@ -1,41 +1,23 @@
 #include "tensor-diff/axes.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <multilin/model.h>
 
 #include "cli/cli.h"
+#include "cli/labels.h"
 #include "io/text/labels.h"
 #include "linalg/linalg.h"
+#include "tensor-diff/tuning.h"
 
-/* Any two columns of fewer rows are nearly parallel by chance. */
-enum { FEWEST_ROWS = 3 };
-
-/* The labels as numbers, or NULL if one is not. */
-static const double *axis_of(const ml_entry *labels)
-{
-    double *axis = cli_alloc(labels->text_count, sizeof *axis);
-    for (size_t i = 0; i < labels->text_count; i++) {
-        axis[i] = ml_label_value(labels->texts[i]);
-        if (!isfinite(axis[i]))
-            return NULL;
-    }
-    return axis;
-}
-
-/* The row at x, between the nearest on either side. False outside the axis. */
+/* The row at x. False outside the axis. */
 static bool interpolate(const gsl_matrix *U, const double *axis, double x, double *row)
 {
-    size_t below = SIZE_MAX, above = SIZE_MAX;
-    for (size_t i = 0; i < U->size1; i++) {
-        if (axis[i] <= x && (below == SIZE_MAX || axis[i] > axis[below]))
-            below = i;
-        if (axis[i] >= x && (above == SIZE_MAX || axis[i] < axis[above]))
-            above = i;
-    }
-    if (below == SIZE_MAX || above == SIZE_MAX)
+    cli_bracket at;
+    if (!cli_find_bracket(axis, U->size1, x, &at))
         return false;
-    double t = above == below ? 0 : (x - axis[below]) / (axis[above] - axis[below]);
     for (size_t r = 0; r < U->size2; r++)
-        row[r] = (1 - t) * ML_AT(U, below, r) + t * ML_AT(U, above, r);
+        row[r] = (1 - at.share) * ML_AT(U, at.below, r) + at.share * ML_AT(U, at.above, r);
     return true;
 }
 
@@ -64,8 +46,8 @@ typedef struct {
 static shared_rows on_labels_of(const labelled_factor *own, const labelled_factor *other,
                                 bool measured)
 {
-    const double *points = measured ? axis_of(own->labels) : NULL;
-    const double *axis = points ? axis_of(other->labels) : NULL;
+    const double *points = measured ? cli_axis(own->labels) : NULL;
+    const double *axis = points ? cli_axis(other->labels) : NULL;
     shared_rows rows = {room_for(own->U->size1, own->U->size2),
                         room_for(own->U->size1, other->U->size2)};
     size_t count = 0;
@@ -90,4 +72,53 @@ bool share_rows(labelled_factor *a, labelled_factor *b, bool measured)
     a->U = a_is_coarser ? on_a.own : on_b.other;
     b->U = a_is_coarser ? on_a.other : on_b.own;
     return true;
+}
+
+static bool are_one_grid(const double *x, const double *y, size_t count)
+{
+    double step = INFINITY, shift = 0;
+    for (size_t i = 0; i < count; i++) {
+        step = i > 0 ? fmin(step, fabs(x[i] - x[i - 1])) : step;
+        shift = fmax(shift, fabs(x[i] - y[i]));
+    }
+    return shift <= SAME_POINT * step;
+}
+
+bool rows_keep_their_places(const labelled_factor *a, const labelled_factor *b)
+{
+    size_t count = a->U->size1, index = 0;
+    if (count != b->U->size1)
+        return false;
+    const double *x = cli_axis(a->labels), *y = x ? cli_axis(b->labels) : NULL;
+    if (y)
+        return are_one_grid(x, y, count);
+    for (size_t i = 0; i < count; i++)
+        if (!ml_same_label(a->labels->texts[i], b->labels->texts[i]) &&
+            ml_find_label(b->labels, a->labels->texts[i], &index))
+            return false;
+    return true;
+}
+
+static ml_cp_model centred(const gsl_matrix *U)
+{
+    gsl_matrix *copy = room_for(U->size1, U->size2);
+    gsl_matrix_memcpy(copy, U);
+    for (size_t r = 0; r < U->size2; r++) {
+        gsl_vector column = ml_column(copy, r);
+        gsl_vector_add_constant(&column, -gsl_stats_mean(column.data, column.stride, column.size));
+    }
+    return (ml_cp_model){.order = 1, .rank = U->size2, .U = {copy}};
+}
+
+bool have_the_same_scores(const gsl_matrix *a, const gsl_matrix *b)
+{
+    if (a->size1 < FEWEST_ROWS)
+        return true;
+    ml_cp_model first = centred(a), second = centred(b);
+    ml_cp_matching matching;
+    cli_check(ml_cp_match(cli_context(), &first, &second, &matching));
+    gsl_vector correlations = ml_column(matching.cosines, 0);
+    double mean = gsl_blas_dasum(&correlations) / (double)ml_min(a->size2, b->size2);
+    ml_free(matching.memory);
+    return mean >= SAME_SCORES;
 }

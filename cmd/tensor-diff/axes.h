@@ -14,4 +14,11 @@ typedef struct {
  * and the finer grid is interpolated onto the coarser. */
 bool share_rows(labelled_factor *a, labelled_factor *b, bool measured);
 
+/* Whether the factors have as many rows, and no label of one stands elsewhere in the other. Numbers
+ * must be the same but for rounding. */
+bool rows_keep_their_places(const labelled_factor *a, const labelled_factor *b);
+
+/* Whether two factors of as many rows hold the scores of the same samples, as far as they show. */
+bool have_the_same_scores(const gsl_matrix *a, const gsl_matrix *b);
+
 #endif

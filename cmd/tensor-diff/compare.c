@@ -92,21 +92,36 @@ bool only_describes(const ml_entry *entry)
     return ml_is_annotation(entry) && !ml_is_labels_name(entry->name);
 }
 
-static bool is_left_out(const comparison *c, const ml_entry *entry, bool solutions)
+/* Such as nonneg_modes. */
+static bool is_constraint(const ml_entry *entry)
 {
-    return strcmp(entry->name, "seconds") == 0 || c->axes_differ ||
-           (solutions && entry->kind != ML_ARRAY) ||
+    const char *ending = strrchr(entry->name, '_');
+    return ending && strcmp(ending, "_modes") == 0;
+}
+
+bool is_passed_over(const comparison *c, const ml_entry *entry)
+{
+    return strcmp(entry->name, "seconds") == 0 ||
+           (c->has_solutions && (entry->kind != ML_ARRAY || is_constraint(entry))) ||
            (only_describes(entry) && !c->exact && c->count > 1);
+}
+
+/* Two grids of as many numbers have a distance, although what lies on them has none. */
+static bool is_comparable(const comparison *c, const entry_pair *pair)
+{
+    const ml_entry *entry = pair->entry, *reference = pair->reference;
+    return !c->axes_differ || (ml_is_labels_name(entry->name) && ml_has_values(reference) &&
+                               !c->modes && ml_same_shape(&entry->values, &reference->values));
 }
 
 double compare(comparison *c)
 {
     c->largest = NAN;
-    bool solutions = !c->exact && compare_bilinear(c);
-    solutions |= !c->exact && compare_models(c);
+    c->has_solutions = !c->exact && compare_bilinear(c);
+    c->has_solutions |= !c->exact && compare_models(c);
     for (entry_pair *pair = c->pairs; pair < c->pairs + c->count; pair++) {
         const ml_entry *entry = pair->entry;
-        if (pair->done || is_left_out(c, entry, solutions))
+        if (pair->done || is_passed_over(c, entry) || !is_comparable(c, pair))
             continue;
         if (ml_has_values(entry) != ml_has_values(pair->reference))
             refuse(pair);

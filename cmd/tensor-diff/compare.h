@@ -17,6 +17,7 @@ typedef struct {
     unsigned modes; /* of CP models, to compare; 0 for all that can be */
     /* What is found on the way. */
     double largest;
+    bool has_solutions;
     bool axes_differ, weights_differ; /* so the other arrays, or the weights, mean other things */
 } comparison;
 
@@ -29,6 +30,9 @@ bool compare_models(comparison *c);
 /* Whether it names a mode or records a scaling or centring. Those of two tensors may differ while
  * what is left of the tensors agrees. */
 bool only_describes(const ml_entry *entry);
+
+/* Whether compare() has had no use for such an entry, even with a namesake. */
+bool is_passed_over(const comparison *c, const ml_entry *entry);
 
 /* The pair of this name with values on both sides, or NULL. */
 entry_pair *find_pair(const comparison *c, const char *name);

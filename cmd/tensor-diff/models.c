@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "cli/labels.h"
 #include "io/text/labels.h"
 #include "tensor-diff/axes.h"
 #include "tensor-diff/compare.h"
@@ -42,22 +43,32 @@ static labelled_factor factor_of(const comparison *c, const entry_pair *pair, co
                                  size_t mode)
 {
     labelled_factor factor = {.U = as_matrix(pair, entry)};
-    const ml_entry *labels =
-        ml_bundle_find(holds(c->input, entry) ? c->input : c->references, ml_labels_name(mode));
-    if (labels && !ml_has_values(labels) && labels->text_count == factor.U->size1)
+    const ml_entry *labels = cli_as_labels(
+        ml_bundle_find(holds(c->input, entry) ? c->input : c->references, ml_labels_name(mode)));
+    if (labels && labels->text_count == factor.U->size1)
         factor.labels = labels;
     return factor;
 }
 
-/* Samples are compared only if they are the same ones, in any order. */
+/* Samples are compared only if they are the same ones: in another order, or under other names. */
 static bool share_samples(comparison *c, labelled_factor *a, labelled_factor *b)
 {
     size_t count = a->U->size1;
-    if (count == b->U->size1 && a->labels && b->labels && share_rows(a, b, false) &&
-        a->U->size1 == count)
+    labelled_factor shared[] = {*a, *b};
+    bool comparable = count == b->U->size1 && a->labels && b->labels;
+    if (comparable && share_rows(&shared[0], &shared[1], false) && shared[0].U->size1 == count) {
+        *a = shared[0];
+        *b = shared[1];
+        c->axes_differ = true;
         return true;
+    }
+    if (comparable && have_the_same_scores(a->U, b->U)) {
+        cli_warn("the samples have other names but much the same scores, so U1 is compared row by "
+                 "row; if they are other samples, leave mode 1 out with --modes");
+        return true;
+    }
     cli_warn("the models have different samples in mode 1, so U1 and weights are not compared");
-    c->weights_differ = true;
+    c->axes_differ = c->weights_differ = true;
     return false;
 }
 
@@ -65,16 +76,18 @@ static void share_axis(comparison *c, const entry_pair *pair, size_t mode, label
                        labelled_factor *b)
 {
     size_t rows[] = {a->U->size1, b->U->size1};
-    if (a->labels && b->labels && share_rows(a, b, true)) {
+    bool labelled = a->labels && b->labels;
+    if (labelled && !rows_keep_their_places(a, b) && share_rows(a, b, true)) {
         bool whole = a->U->size1 == rows[0] && a->U->size1 == rows[1];
         cli_warn("the models differ in %s, so %s is compared at %zu points of their %zu and %zu, "
                  "interpolated where need be%s",
                  ml_labels_name(mode), pair->entry->name, a->U->size1, rows[0], rows[1],
                  whole ? "" : "; weights are not compared");
+        c->axes_differ = true;
         c->weights_differ |= !whole;
     } else if (rows[0] == rows[1]) {
-        cli_warn("the models share too few of their %s to go by, so %s is compared row by row",
-                 ml_labels_name(mode), pair->entry->name);
+        cli_warn("the models differ in %s, but %s is compared row by row", ml_labels_name(mode),
+                 pair->entry->name);
     } else {
         refuse(pair);
     }
@@ -86,7 +99,6 @@ static void add_mode(comparison *c, entry_pair *pair, size_t mode, model_pair *m
     labelled_factor a = factor_of(c, pair, pair->reference, mode),
                     b = factor_of(c, pair, pair->entry, mode);
     if (a.labels && b.labels ? !ml_same_labels(a.labels, b.labels) : a.U->size1 != b.U->size1) {
-        c->axes_differ = true;
         if (mode > 0 || !find_pair(c, "U2") || c->modes & ml_mode(0))
             share_axis(c, pair, mode, &a, &b);
         else if (!share_samples(c, &a, &b))
