@@ -5,7 +5,7 @@
 #include "tensor-plot/choose.h"
 
 static picture_settings settings;
-static const char *output, *kind_word = "auto";
+static const char *output;
 static request asked;
 static cli_counts size;
 
@@ -23,8 +23,8 @@ static const cli_program program = {
         "blank. Where both axes are continuous, it is interpolated and has contour lines, which "
         "follow local means, unless "
         "noise would drown them. A residual is shown cell by cell, on a scale that is symmetric "
-        "about zero and stops short of a few spikes. To see under the scatter of a raw scan, give "
-        "--limits.\n\n"
+        "about zero and stops short of a few spikes. The scale of a sample stops short of a ridge "
+        "along the diagonal, such as the scatter of a raw scan.\n\n"
         "A leverage stands out above three times the mean, or halfway from the mean to 1; a "
         "residual, 3.5 robust standard deviations and 50 % above the median. Such points are red, "
         "and up to twelve are named, among them the highest in each direction.\n\n"
@@ -37,7 +37,10 @@ static const cli_program program = {
             {"output", 'o', CLI_TEXT, &output, "FILE", .help = "write FILE, whole or not at all"},
             {"format", 'f', CLI_CHOICE, &settings.format, "text|svg|png|pdf|gnuplot",
              .help = "default: by the extension of -o, or text; gnuplot is the script, to edit"},
-            {"picture", 'p', CLI_TEXT, &kind_word, "KIND",
+            {"picture", 'p', CLI_CHOICE, &asked.kind,
+             "auto|loadings|terms|samples|residuals|leverage|split-half|nonlinearity|simulation|"
+             "bode|"
+             "poles|inverse",
              .help = "auto: all that it recognises (default); loadings: the factors of a model; "
                      "terms: a map of each term; samples: a map of each sample, up to 12; "
                      "residuals: maps of data, model and residual, for the 3 samples that fit "
@@ -111,22 +114,6 @@ static picture_format format_of(const char *path)
              path);
 }
 
-static picture_kind kind_named(const char *word)
-{
-    static const char *const words[] = {
-        [AUTOMATIC] = "auto",        [LOADINGS] = "loadings",
-        [TERMS] = "terms",           [SAMPLES] = "samples",
-        [RESIDUALS] = "residuals",   [LEVERAGE] = "leverage",
-        [SPLIT_HALF] = "split-half", [NONLINEARITY] = "nonlinearity",
-        [SIMULATION] = "simulation", [BODE] = "bode",
-        [POLES] = "poles",           [INVERSE] = "inverse"};
-    cli_texts all = {sizeof words / sizeof *words, words};
-    for (size_t i = 0; i < all.count; i++)
-        if (strcmp(word, words[i]) == 0)
-            return (picture_kind)i;
-    cli_fail(CLI_EXIT_USAGE, "--picture cannot be '%s'; choose from %s", word, cli_join(all, ", "));
-}
-
 /* An option that the picture would ignore is refused. */
 static void check_request(void)
 {
@@ -155,7 +142,6 @@ int main(int argc, char **argv)
         cli_fail(CLI_EXIT_USAGE, "--size takes a width and a height up to 4000, such as 800,500");
     settings.width = size.count ? size.values[0] : 0;
     settings.height = size.count ? size.values[1] : 0;
-    asked.kind = kind_named(kind_word);
     check_request();
 
     cli_read_options()->matrix_wanted = true;

@@ -60,6 +60,27 @@ assert [p.texts[0] for p in panels("scans.npz", "-q")] == names[:12]
 EOF
 }
 
+@test "the scale of a raw scan stops short of its scatter, and not of a peak" {
+    check <<'EOF'
+clean = fitted[:1].copy()
+grid = dict(labels2=em, labels3=ex)
+np.savez("raw", A=clean + 100 * (abs(np.c_[em] - ex) < 9) + 50 * (np.c_[em] == 2 * ex), **grid)
+(sample,) = panels("raw.npz")
+assert 0.9 * clean.max() < sample.range("cb")[1] <= clean.max() * (1 + 1e-9) and "ridge reaches" in sample.texts[-1]
+assert sample.range("y") == (300, 500)
+clean[0, 12, 0] = 100
+np.savez("peak", A=clean, **grid)
+assert panels("peak.npz")[0].range("cb")[1] == 100
+EOF
+}
+
+@test "a second file may hold two arrays without names" {
+    check <<'EOF'
+np.savez("pair", A, np.arange(3.0))
+assert panels("model.npz", "pair.npz")[0].texts[0] == "Mode 1"
+EOF
+}
+
 @test "contour lines lie where the map has their values" {
     check <<'EOF'
 import subprocess

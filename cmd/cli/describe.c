@@ -61,6 +61,8 @@ static void roff_text(const char *text)
             printf("\\&");
         if (code == '-')
             printf("\\-");
+        else if (code == '|' && isalpha((unsigned char)*text))
+            printf("|\\:"); /* a list of choices may break here */
         else if (code >= 0x80)
             printf("\\[u%04X]", code);
         else if (strchr("\\'`^~", (int)code))

@@ -45,9 +45,24 @@ static void wrap(const char *text, int column)
     putchar('\n');
 }
 
+/* A list of choices breaks after a bar. Returns the column that it reaches. */
+static int print_item(const char *item)
+{
+    int reached = printf("  ");
+    while (*item) {
+        int length = (int)strcspn(item, "|");
+        length += item[length] == '|';
+        if (reached > HELP_COLUMN && reached + length > WIDTH)
+            reached = printf("\n%*s", HELP_COLUMN / 2, "") - 1;
+        reached += printf("%.*s", length, item);
+        item += length;
+    }
+    return reached;
+}
+
 static void print_row(const char *item, const char *help)
 {
-    int reached = printf("  %s", item);
+    int reached = print_item(item);
     if (reached + 2 > HELP_COLUMN)
         reached = printf("\n") - 1;
     printf("%*s", HELP_COLUMN - reached, "");

@@ -20,6 +20,9 @@ const ml_bundle *cli_read_file(const char *path);
 /* The same for the first few operands together. */
 const ml_bundle *cli_read_first_operands(size_t count);
 
+/* Whether an operand holds an entry of this name. It does not become the input. */
+bool cli_operand_has(size_t index, const char *name);
+
 /* Frees an operand that was read by itself, with all that was taken from it. */
 void cli_release_operand(size_t index);
 

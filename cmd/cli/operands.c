@@ -208,6 +208,12 @@ const ml_bundle *cli_read_operand(size_t index)
     return read_range(index, index + 1, (cli_texts){1, &cli.program->inputs[0].name});
 }
 
+bool cli_operand_has(size_t index, const char *name)
+{
+    const operand *read = read_operand(index);
+    return read->name ? strcmp(read->name, name) == 0 : ml_bundle_find(&read->bundle, name) != NULL;
+}
+
 const ml_bundle *cli_read_file(const char *path)
 {
     ml_bundle *read = cli_alloc(2, sizeof *read), *named = read + 1;

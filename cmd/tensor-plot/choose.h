@@ -4,6 +4,7 @@
 
 #include "tensor-plot/picture.h"
 
+/* In the order of the words of --picture. */
 typedef enum {
     AUTOMATIC,
     LOADINGS,
@@ -73,6 +74,9 @@ void draw_leverage(picture *p, const request *asked);
 /* colours.c: the scale of a map */
 void colour_values(map *m, cli_reals limits);
 void colour_residuals(map *m);
+
+/* Ends the scale at the highest value beside the lines y = x and y = 2x, if they tower over it. */
+void look_under_ridges(map *m);
 
 /* maps.c */
 void draw_terms(picture *p, const request *asked);

@@ -49,6 +49,25 @@ void colour_values(map *m, cli_reals limits)
     }
 }
 
+static bool is_on_a_ridge(double x, double y)
+{
+    return fabs(y - x) <= RIDGE_WIDTH * x || fabs(y - 2 * x) <= RIDGE_WIDTH * x;
+}
+
+void look_under_ridges(map *m)
+{
+    double beside = 0, peak = m->colours.high;
+    for (size_t i = 0; i < m->y.size; i++)
+        for (size_t j = 0; j < m->x.size; j++)
+            if (!is_on_a_ridge(m->x.data[j], m->y.data[i]))
+                beside = fmax(beside, ML_AT(&m->z, i, j));
+    if (!m->continuous || m->diverging || beside <= fmax(0, m->colours.low) ||
+        peak < RIDGE_RATIO * beside)
+        return;
+    m->colours.high = beside;
+    m->label = cli_format("cut off; the ridge reaches %.5g", peak);
+}
+
 void colour_residuals(map *m)
 {
     gsl_vector sizes = finite_values(m);

@@ -184,6 +184,8 @@ void draw_samples(picture *p, const request *asked)
     for (size_t k = 0; k < count; k++) {
         map *m = add_slice(p, &data, modes, slices[k], data_at, NULL);
         colour_values(m, asked->limits);
+        if (!asked->limits.count && has_landscapes())
+            look_under_ridges(m);
     }
 }
 

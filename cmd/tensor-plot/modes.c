@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/labels.h"
 #include "io/text/labels.h"
 #include "tensor-plot/choose.h"
 
@@ -23,8 +24,11 @@ const char *mode_name(size_t mode)
 
 cli_texts mode_labels(size_t mode, size_t size)
 {
-    const ml_entry *labels = cli_find(ml_labels_name(mode));
-    if (labels && !ml_has_values(labels) && labels->text_count == size)
+    static const ml_entry *converted[ML_MAX_ORDER]; /* once, since each index asks */
+    if (!converted[mode])
+        converted[mode] = cli_as_labels(cli_find(ml_labels_name(mode)));
+    const ml_entry *labels = converted[mode];
+    if (labels && labels->text_count == size)
         return (cli_texts){size, labels->texts};
     return (cli_texts){0};
 }

@@ -46,7 +46,7 @@ static void put_pen(FILE *out, size_t colour, size_t dash)
     static const char *const colours[LINE_TYPES] = {"0072b2", "d55e00", "009e73", "cc79a7",
                                                     "000000", "e69f00", "56b4e9", "999999"};
     static const char *const dashes[LINE_TYPES] = {
-        "solid", "(8,4)", "(2,3)", "(10,3,2,3)", "(16,4)", "(4,4)", "(10,3,2,3,2,3)", "(1,6)"};
+        "solid", "(8,4)", "(3,2)", "(10,3,2,3)", "(16,4)", "(4,4)", "(10,3,2,3,2,3)", "(1,6)"};
     fprintf(out, " linecolor rgb '#%s' linewidth 1.6 dashtype %s", colours[colour % LINE_TYPES],
             dashes[dash % LINE_TYPES]);
 }

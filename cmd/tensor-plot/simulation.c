@@ -103,12 +103,12 @@ static const ml_bundle *other_simulation;
 
 bool read_model_and_simulation(void)
 {
-    if (cli_operands().count != 2 || !ml_bundle_find(cli_read_operand(1), "simulation"))
+    if (cli_operands().count != 2 || !cli_operand_has(1, "simulation") ||
+        !cli_operand_has(0, "simulation"))
         return false;
     const ml_bundle *files[] = {cli_read_operand(0), cli_read_operand(1)};
     size_t model = ml_bundle_find(files[0], "model") ? 0 : 1;
-    if (!ml_bundle_find(files[0], "simulation") || !ml_bundle_find(files[model], "model") ||
-        ml_bundle_find(files[1 - model], "model"))
+    if (!ml_bundle_find(files[model], "model") || ml_bundle_find(files[1 - model], "model"))
         return false;
     other_simulation = files[1 - model];
     cli_use(files[model]);

@@ -67,6 +67,11 @@ enum {
 #define SPIKE_RATIO 1.5
 #define SPIKE_QUANTILE 0.998
 
+/* Scattered light lies within this share of the excitation wavelength from its line: 18 nm at 300.
+ * Once it is this multiple of all else, it leaves the rest dark. */
+#define RIDGE_WIDTH 0.06
+#define RIDGE_RATIO 2.0
+
 /* Data that a model misses by this multiple of its own error are not those it was fitted to. */
 #define OTHER_DATA_RATIO 1.1
 

@@ -88,7 +88,8 @@ docs-figures: figures
 	@mkdir -p docs/figures
 	cp $(patsubst %,$(FIGURES)/%.svg,$(BLS_FIGURES) $(CPD_FIGURES)) docs/figures
 	export $(WITH_PROGRAMS); tensor-cat --stack data/spectra/*.csv | cpd-sgsd --rank 3 --nonneg | \
-		tensor-plot --size 400,320 -o docs/figures/spectra.svg
+		tensor-plot --mode-names 'sample,emission (nm),excitation (nm)' --size 400,320 \
+		-o docs/figures/spectra.svg
 	scripts/figures/claims-bls $(FIGURES) | scripts/splice-table claims-bls docs/figures.md
 	scripts/figures/claims-cpd $(FIGURES) | scripts/splice-table claims-cpd docs/figures.md
 
