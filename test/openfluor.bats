@@ -61,6 +61,14 @@ unit toolbox date fluorometer nSample constraints validation methods preprocess 
     assert_equal "$(tensor-cat small.txt --only U3 -f plain)" 0.5,2
 }
 
+@test "the keys make a file known without its title, and the header of a table does not" {
+    printf '%b\n' '# model 4\t' 'name   \t?' 'nSample\t12' 'Ex\t2.552e+02\t1\t' 'Em\t300\t3\t' >keys.txt
+    assert_equal "$(tensor-cat keys.txt --only labels3 -f plain)" 255.2
+    printf '%b\n' '# model 4' 'name\tnm\tloading' 'Ex\t250\t1' 'Em\t300\t3' >table.txt
+    run -0 tensor-cat table.txt --info
+    refute_output --partial U2
+}
+
 @test "a table that only has such a comment stays a table" {
     small 'a,b' '1,2' '3,4'
     assert_equal "$(tensor-cat small.txt --only A -f plain | xargs)" 'a,b 1,2 3,4'

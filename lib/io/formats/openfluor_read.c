@@ -35,6 +35,15 @@ static char separator_of_loadings(const char *line)
     return (char)(rest && ml_is_digit(rest[strspn(rest, SEPARATORS "\"")]) ? *rest : '\0');
 }
 
+static bool starts_with_key(const char *line)
+{
+    for (size_t k = 0; k < ML_OPENFLUOR_KEYS; k++)
+        if (after_word(line, ml_openfluor_key(k)))
+            return true;
+    return false;
+}
+
+/* Loadings after the title, or after two keys: one might be the header of a table. */
 bool ml_is_openfluor(ml_source *text)
 {
     ml_peek(text, ML_MAX_FIELD);
@@ -42,10 +51,12 @@ bool ml_is_openfluor(ml_source *text)
     if (*line != '#' || strncmp(line, "# multilin", 10) == 0)
         return false;
     bool titled = false;
+    size_t keys = 0;
     for (; *line && line < text->at + ML_MAX_FIELD; line += strspn(line, "\r\n")) {
         titled |= after_word(line + strspn(line, "\"# \t"), ML_OPENFLUOR_TITLE) != NULL;
+        keys += starts_with_key(line);
         if (separator_of_loadings(line))
-            return titled;
+            return titled || keys >= 2;
         line += strcspn(line, "\r\n");
     }
     return false;
