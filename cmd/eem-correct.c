@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "eem-correct/input.h"
+#include "io/annotations.h"
 #include "io/text/labels.h"
 
 static ml_eem_options options;
@@ -46,7 +47,7 @@ static const cli_program program = {
         (const cli_item[]){
             {"A", "sample x emission x excitation, as tensor-cat --stack makes it; or one scan"},
             {"labels1, labels2, labels3", "the samples' names, if any, and the wavelengths in nm"},
-            {"cell_weights, sample_scale", "optionally; they follow the corrections"},
+            {"cell_weights, raman_area, sample_scale", "optionally; they follow the corrections"},
             {0}},
     .writes =
         (const cli_item[]){
@@ -109,8 +110,11 @@ static void put_bands(const ml_scatter_band *bands)
         "scatter_widths", ML_TABLE, {2, {ML_SCATTER_LINES, 2}, widths}, columns, 2, NULL});
     if (options.find_bands)
         cli_warn("chose --scatter %s: the widths in nm of the first Rayleigh, first Raman, second "
-                 "Rayleigh and second Raman bands",
-                 cli_join((cli_texts){ML_SCATTER_LINES, words}, ","));
+                 "Rayleigh and second Raman bands%s",
+                 cli_join((cli_texts){ML_SCATTER_LINES, words}, ","),
+                 bands[ML_RAMAN_1].above > 0 ? ""
+                                             : "; no Raman band stands out, but a faint one may "
+                                               "show in the residuals of the fit");
 }
 
 static void put_wavelengths(const char *name, const double *wavelengths, size_t count)
@@ -169,6 +173,9 @@ int main(int argc, char **argv)
     const ml_eem_scans *scans = input_scans();
     size_t samples = scans->intensities.shape[0];
     const gsl_vector *scale = earlier_scale(samples);
+    if (blank_file && cli_has(ML_RAMAN_AREA))
+        cli_fail(CLI_EXIT_INPUT, "the samples are in Raman units already, and the blank is not; "
+                                 "give the raw scans, or leave out --blank and --raman");
     options.blank = blank_file ? read_blanks(blank_file) : NULL;
     options.absorbance = absorbance_file ? read_absorbance(absorbance_file) : NULL;
 
@@ -179,7 +186,9 @@ int main(int argc, char **argv)
     put_scans(&result.scans);
     put_bands(result.bands);
     if (result.raman_area)
-        cli_put_tensor("raman_area", &(ml_tensor){1, {samples}, result.raman_area});
+        cli_put_tensor(ML_RAMAN_AREA, &(ml_tensor){1, {samples}, result.raman_area});
+    else if (cli_has(ML_RAMAN_AREA))
+        cli_put(cli_find(ML_RAMAN_AREA));
     put_scale(scale, result.sample_scale, samples);
     return cli_finish();
 }

@@ -40,6 +40,14 @@ partners() {
     check bands
 }
 
+@test "auto gives a safe width to a band that it cannot measure" {
+    check hidden_bands
+}
+
+@test "auto says which width is a guess, and when it sees no Raman band" {
+    check notes
+}
+
 @test "auto removes nothing from scans without scatter" {
     check no_scatter
 }
@@ -78,6 +86,17 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     assert_refused 3 'have been scaled' eem-correct once.npz --blank "$SCANS/blank.csv"
 }
 
+@test "the Raman areas follow their samples, and Raman units are not applied twice" {
+    tensor-cat --stack "$SCANS"/eem/s0[1-3].csv -o raw.npz
+    eem-correct -q raw.npz --blank raw.npz --subtracted --raman -o once.npz
+    areas() { tensor-cat "$@" --only raman_area -f plain; }
+    assert_equal "$(areas once.npz --drop 1:s02)" "$(areas once.npz | sed 2d)"
+    assert_equal "$(areas once.npz --slice 1:3,1 --center 2)" "$(areas once.npz | sed 2d | tac)"
+    assert_equal "$(eem-correct -q once.npz --normalize | areas)" "$(areas once.npz)"
+    assert_refused 3 'in Raman units already' eem-correct once.npz --blank "$SCANS/blank.csv"
+    assert_refused 3 'blanks have been scaled' eem-correct raw.npz --blank once.npz
+}
+
 @test "equal names pair in silence, and like names with a note" {
     assert_equal "$(partners 'a b c' 'c x a b')" '3 4 1'
     assert_equal "$(<notes.txt)" ''
@@ -109,7 +128,8 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     tensor-cat --stack "$SCANS"/abs/s0[12].csv -o headed.npz
     eem-correct -q raw.npz --absorbance headed.npz >expected.csv
     for name in s01 s02; do tail -n +2 "$SCANS/abs/$name.csv" >"$name.csv"; done
-    tensor-cat -q --stack s02.csv s01.csv -o bare.npz
+    run -0 tensor-cat --stack s02.csv s01.csv -o bare.npz
+    assert_output ''
     tensor-cat --stack --row-labels yes s02.csv s01.csv -o labelled.npz
     { echo wavelength,s02,s01 && paste -d, s02.csv s01.csv | cut -d, -f1,2,4; } >table.csv
     tensor-cat headed.npz --slice 3:1 -o rows.npz
@@ -119,7 +139,7 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     assert_refused 3 '2 against 1' eem-correct raw.npz --absorbance "$SCANS/abs/s03.csv"
 }
 
-@test "absorbance that is too high or too short gets a warning, and other absorbance none" {
+@test "absorbance that is too high, too short or negative gets a warning, and other absorbance none" {
     correct=(eem-correct "$SCANS/eem/s01.csv" --scatter none -o out.npz --absorbance)
     run -0 "${correct[@]}" "$SCANS/abs/s01.csv"
     assert_output ''
@@ -128,6 +148,9 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     head -n 30 "$SCANS/abs/s01.csv" >s01.csv
     run -0 "${correct[@]}" s01.csv
     assert_output --partial 'runs from 240 to 380'
+    printf '200,0.1\n400,-0.2\n700,0\n' >s01.csv
+    run -0 "${correct[@]}" s01.csv
+    assert_output --partial 'negative in 1 of 1 samples, down to -0.2'
     printf '1,0.1\n2,0.2\n3,0.1\n' >s01.csv
     assert_refused 3 'does not cover any' "${correct[@]}" s01.csv
 }
@@ -178,6 +201,10 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
         assert_failure 1
         assert_output --regexp 'eem-correct.*doubts,.*poor-fit'
     done
+}
+
+@test "the doubt sees wide ridges and those on a baseline, and not narrow fluorescence" {
+    check ridges
 }
 
 @test "corrected scans, zero weights on the scatter, and other ridges raise no doubt" {

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from eem_scans import offsets, simulate
+from eem_scans import offsets, peak, simulate
 from numpy.testing import assert_allclose, assert_array_equal
 
 
@@ -121,6 +121,60 @@ def bands():
             removed, needed = np.isnan(first)[above].mean(), (scatter > 0.002)[above].mean()
             assert left < (0.15 if grid == "coarse" else 0.075), (grid, kind, left)
             assert removed < 1.5 * needed + 0.02, (grid, kind, removed, needed)
+
+
+def hidden_bands():
+    """Lines that clip a corner, run inside another band or fall between the cells are cut too."""
+    narrow = {"widths": (2, 2), "signed": True}
+    wide = {"widths": (8, 8), "heights": (20, 1, 5, 0.3)}
+    cases = {
+        "first Rayleigh in a corner": (steps(320, 600, 10), steps(240, 320, 5), narrow),
+        "second Rayleigh in a corner": (steps(250, 500, 2), steps(240, 400, 10), wide),
+        "second Raman in a corner": (steps(250, 550, 5), steps(240, 400, 10), wide),
+        "faint Raman": (steps(250, 600, 10), steps(240, 450, 10), {"heights": (20, 0.03, 0, 0)}),
+    }
+    for name, (emission, excitation, settings) in cases.items():
+        scans = simulate(emission, excitation, **settings)
+        scans.save("raw.npz")
+        kept = ~np.isnan(corrected("raw.npz --below missing")["A"][0])
+        scatter = np.sqrt(np.mean(scans.scatter**2, 0))
+        above = offsets(emission, excitation)[0] >= 0
+        assert scatter[kept].max() < 0.02, name
+        assert (~kept)[above].mean() < 1.5 * (scatter > 0.002)[above].mean() + 0.02, name
+
+
+def notes():
+    def of(axes, heights):
+        simulate(*GRIDS[axes], heights=heights).save("raw.npz")
+        return run("eem-correct raw.npz -o out.npz")
+
+    assert "too little of the first Raman band" in of("coarse", (20, 0, 0, 0))
+    assert "no Raman band stands out" in of("usual", (20, 0, 0, 0))
+    assert of("usual", (20, 0.5, 2, 0.05)).count("\n") == 1
+    assert "no Raman" not in of("usual", (20, 0.5, 2, 0.05))
+
+
+def ridges():
+    def in_doubt(values):
+        scans.save("raw.npz", values)
+        return "eem-correct" in run("cpd-sgsd -r 1 raw.npz -o model.npz || true")
+
+    for height, width, baseline in (2, 8, 0), (12, 3, 1), (5, 3, 0):
+        settings = {"heights": (height, 0, 0, 0), "widths": (width, width)}
+        scans = simulate(*GRIDS["usual"], samples=2, noise=0, **settings)
+        values = scans.total() + baseline
+        values[0, 0, 0] = 1e-200
+        assert np.sum(scans.scatter**2) > 0.2 * np.sum(values**2)
+        assert in_doubt(values), settings
+        assert not in_doubt(scans.fluorescence + baseline)
+
+    # Narrow peaks on the Raman line and next to the Rayleigh line, and noise alone.
+    for emission, excitation, width in (303, 275, 8), (282, 258, 10), (412, 402, 11):
+        landscape = np.outer(
+            peak(scans.emission, emission, width), peak(scans.excitation, excitation, width)
+        )
+        assert not in_doubt([landscape, 2 * landscape]), emission
+    assert not in_doubt(np.random.default_rng(1).normal(size=values.shape))
 
 
 def no_scatter():

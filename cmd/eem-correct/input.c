@@ -97,15 +97,14 @@ const ml_eem_scans *read_blanks(const char *path)
 {
     const ml_bundle *before = cli_input();
     cli_read_file(path);
-    if (cli_has(ml_scale_entry(0)))
+    if (cli_has(ml_scale_entry(0)) || cli_has(ML_RAMAN_AREA))
         cli_fail(CLI_EXIT_INPUT, "%s: the blanks have been scaled; give their raw scans", path);
     const ml_eem_scans *blanks = input_scans();
     cli_use(before);
     return blanks;
 }
 
-/* Numbers at regular distances in an array: point i of spectrum k is at k * spectrum + i * point.
- */
+/* In an array, point i of spectrum k is at k * spectrum + i * point. */
 typedef struct {
     const double *first;
     size_t spectrum, point;

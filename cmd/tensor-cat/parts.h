@@ -17,7 +17,7 @@ typedef struct labelled_array {
     bool has_record;                         /* it is the main array, so the rest are written */
     const char *mode_names[ML_MAX_ORDER];
     const double *scale[ML_MAX_ORDER]; /* what the slices were divided by; NULL for ones */
-    struct labelled_array *centring;   /* a chain of the arrays that record each centring */
+    struct labelled_array *centring;   /* a chain: the record of each centring, and raman_area */
     size_t centring_count;
 } labelled_array;
 

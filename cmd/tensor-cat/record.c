@@ -47,6 +47,22 @@ static const char *mode_name(size_t mode)
     return entry && ml_is_one_text(entry) ? entry->texts[0] : NULL;
 }
 
+static bool is_raman_area(const labelled_array *array, const ml_entry *entry)
+{
+    return entry && strcmp(entry->name, ML_RAMAN_AREA) == 0 && ml_has_values(entry) &&
+           entry->values.order == 1 && array->tensor.order == 3 &&
+           entry->values.shape[0] == array->tensor.shape[0];
+}
+
+/* The areas follow their samples as the means of a centring do. */
+static void attach_raman_area(labelled_array *array)
+{
+    const ml_entry *area = cli_find(ML_RAMAN_AREA);
+    if (is_raman_area(array, area))
+        add_centring_part(array, ML_RAMAN_AREA,
+                          (ml_tensor){3, {area->values.shape[0], 1, 1}, area->values.data});
+}
+
 void attach_record(labelled_array *array)
 {
     array->has_record = is_main(array);
@@ -62,6 +78,7 @@ void attach_record(labelled_array *array)
     }
     for (size_t k = 0; k < record.centring_count; k++)
         add_centring(array, record.centrings[k]);
+    attach_raman_area(array);
 }
 
 static bool input_has_preprocessing(void)
@@ -144,12 +161,18 @@ void put_record(const labelled_array *array, void (*put)(const ml_entry *))
             put(&(ml_entry){ml_scale_entry(n), ML_ARRAY,
                             .values = {1, {array->tensor.shape[n]}, array->scale[n]}});
     }
-    for (const labelled_array *part = array->centring; part; part = part->centring)
-        put(&(ml_entry){part->name, ML_ARRAY, .values = part->tensor});
+    for (const labelled_array *part = array->centring; part; part = part->centring) {
+        ml_tensor list = {1, {ml_tensor_size(&part->tensor)}, part->tensor.data};
+        bool is_list = strcmp(part->name, ML_RAMAN_AREA) == 0;
+        put(&(ml_entry){part->name, ML_ARRAY, .values = is_list ? list : part->tensor});
+    }
 }
 
 bool is_in_record(const labelled_array *array, const ml_entry *entry)
 {
+    for (const labelled_array *part = array->centring; part; part = part->centring)
+        if (strcmp(part->name, entry->name) == 0)
+            return true;
     return array->has_record && ml_is_annotation(entry) && !ml_is_labels_name(entry->name) &&
            strcmp(entry->name, ML_STALE_MODEL) != 0;
 }

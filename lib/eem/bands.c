@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "eem/guess.h"
 #include "eem/track.h"
 
 static const ml_scatter_band NO_BAND = {NAN, NAN};
@@ -47,8 +48,9 @@ static bool is_short_raman_line(const ml_track *track)
            excitation[track->columns - 1] - excitation[0] < ML_SHORT_LINE_NM;
 }
 
-/* What was cut, with NaN for a side that was not, may be only the crest. */
-static ml_scatter_band visible_band(const ml_track *track, ml_scatter_band cut)
+/* What was cut, with NaN for a side that was not, may be only the crest. Sets *foot if it sees the
+ * feet of a band. */
+static ml_scatter_band visible_band(const ml_track *track, ml_scatter_band cut, double *foot)
 {
     bool crest = ml_has_crest(track), steep = false;
     ml_scatter_band band = between_cliffs(track, &steep);
@@ -62,17 +64,19 @@ static ml_scatter_band visible_band(const ml_track *track, ml_scatter_band cut)
         return NO_BAND;
     if (!crest && !steep && (!feet || farther > ML_NARROW_CREST) && is_short_raman_line(track))
         return NO_BAND;
-    if (!feet)
+    if (feet)
+        *foot = (band.below + band.above + track->pace) / 2;
+    else
         band.below = band.above = fmax(fmin(nearer, ML_NARROW_CREST), in_paces(track, ML_FOOT_NM));
     return (ml_scatter_band){with_tail(track, -1, band.below), with_tail(track, 1, band.above)};
 }
 
 /* Scatter fades with the fourth power of the wavelength, and filters may stop the second order, so
  * that is also looked for at the shorter half of the excitations, and so on. */
-static ml_scatter_band visible_in_part(ml_track track, ml_scatter_band cut)
+static ml_scatter_band visible_in_part(ml_track track, ml_scatter_band cut, double *foot)
 {
     const ml_eem_grid *grid = track.survey->grid;
-    ml_scatter_band band = visible_band(&track, cut);
+    ml_scatter_band band = visible_band(&track, cut, foot);
     if (track.line < ML_RAYLEIGH_2)
         return band;
     size_t first = 0;
@@ -82,7 +86,7 @@ static ml_scatter_band visible_in_part(ml_track track, ml_scatter_band cut)
         track.columns--;
     while (isnan(band.below) && (track.columns - first) / 2 >= ML_FEWEST_EXCITATIONS) {
         track.columns = first + (track.columns - first) / 2;
-        band = visible_band(&track, cut);
+        band = visible_band(&track, cut, foot);
     }
     return band;
 }
@@ -125,16 +129,21 @@ void ml_find_bands(ml_work *work, const ml_eem_survey *survey,
     static const ml_scatter_line order[] = {ML_RAYLEIGH_1, ML_RAYLEIGH_2, ML_RAMAN_1, ML_RAMAN_2};
     const ml_eem_grid *grid = survey->grid;
     bool *taken = ml_alloc(work, grid->rows * grid->columns, sizeof *taken);
-    for (size_t k = 0; k < ML_SCATTER_LINES && !ml_failed(work); k++) {
+    ml_sighting sightings[ML_SCATTER_LINES];
+    for (size_t k = 0; k < ML_SCATTER_LINES; k++) {
         ml_track track = ml_track_along(work, survey, order[k], taken);
         if (ml_failed(work))
             return;
         ml_scatter_band cut = {ml_cut_extent(work, &track, -1), ml_cut_extent(work, &track, 1)};
-        ml_scatter_band visible = visible_in_part(track, cut);
+        double foot = NAN;
+        ml_scatter_band visible = visible_in_part(track, cut, &foot);
         if (track.line != ML_RAYLEIGH_1)
             visible = within_reason(visible, track.line, bands);
+        bool found = !isnan(visible.below);
+        sightings[track.line] = (ml_sighting){found, found ? foot : NAN};
         bands[track.line] = (ml_scatter_band){width_of(visible.below, cut.below),
                                               width_of(visible.above, cut.above)};
         mark_band(grid, track.line, bands[track.line], taken);
     }
+    ml_guess_hidden_bands(work, survey, sightings, bands);
 }

@@ -103,8 +103,8 @@ static void carry_weights(const correction *c, bool rescale, double *weights)
 static void settle_bands(ml_work *work, const correction *c, const ml_eem_options *options,
                          ml_scatter_band *bands)
 {
-    ml_eem_survey survey =
-        ml_survey_scans(work, &c->grid, c->values, c->samples, options->find_bands);
+    size_t samples = options->find_bands ? c->samples : ml_min(c->samples, ML_SWAPPED_SAMPLES);
+    ml_eem_survey survey = ml_survey_scans(work, &c->grid, c->values, samples, options->find_bands);
     if (!ml_failed(work) && options->below != ML_BELOW_KEEP && ml_axes_look_swapped(&survey))
         ml_fail(work, ML_ERROR_INPUT,
                 "most of the light is at emissions below the excitation, so the two axes seem "
@@ -125,10 +125,7 @@ static bool is_replaced(double emission, double excitation, const ml_scatter_ban
         *value = below == ML_BELOW_ZERO ? 0 : NAN;
         return below != ML_BELOW_KEEP;
     }
-    for (ml_scatter_line line = 0; line < ML_SCATTER_LINES; line++)
-        if (ml_in_band(bands[line], emission - ml_scatter_emission(line, excitation)))
-            return true;
-    return false;
+    return ml_in_any_band(bands, emission, excitation);
 }
 
 static void remove_scatter(ml_work *work, const correction *c, const ml_scatter_band *bands,

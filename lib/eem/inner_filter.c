@@ -1,6 +1,7 @@
 #include "eem/inner_filter.h"
 
 #include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 #include "eem/pairing.h"
@@ -62,6 +63,38 @@ static void note(offenders *list, size_t sample, double amount, double allowed)
         *list = (offenders){list->count, sample, amount};
 }
 
+static void warn_of_darkness(ml_work *work, const ml_eem_scans *samples, offenders dark)
+{
+    ml_warn(work,
+            "the absorbance is too high to correct in %zu of %zu samples: excitation and emission "
+            "sum to %.3g in %s, and the limit is %g; dilute them, or leave out the shortest "
+            "wavelengths",
+            dark.count, samples->intensities.shape[0], dark.worst,
+            ml_sample_text(samples->names, dark.sample).text, ML_MOST_ABSORBANCE);
+}
+
+static void warn_of_negatives(ml_work *work, const ml_eem_scans *samples, offenders negative)
+{
+    ml_warn(work,
+            "the absorbance is negative in %zu of %zu samples, down to %.3g in %s, so the "
+            "correction dims them; check its baseline",
+            negative.count, samples->intensities.shape[0], -negative.worst,
+            ml_sample_text(samples->names, negative.sample).text);
+}
+
+/* `s` is the spectrum of the worst sample. */
+static void warn_of_ends(ml_work *work, const ml_eem_scans *samples, offenders cut_short,
+                         const spectrum *s, double least, double most)
+{
+    ml_warn(work,
+            "the absorbance does not cover the scans, %g to %g nm, in %zu of %zu samples: that of "
+            "%s runs from %g to %g; its ends, %.2g and %.2g, are continued, so leave out the "
+            "wavelengths where that is not close",
+            least, most, cut_short.count, samples->intensities.shape[0],
+            ml_sample_text(samples->names, cut_short.sample).text, s->wavelengths[0],
+            s->wavelengths[s->count - 1], s->values[0], s->values[s->count - 1]);
+}
+
 void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_eem_grid *grid,
                            const ml_eem_absorbance *absorbance, double path, ml_eem_gains gains)
 {
@@ -78,7 +111,7 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
         return;
     double least = fmin(grid->emission[0], grid->excitation[0]);
     double most = fmax(grid->emission[grid->rows - 1], grid->excitation[grid->columns - 1]);
-    offenders dark = {0}, cut_short = {0};
+    offenders dark = {0}, negative = {0}, cut_short = {0};
     for (size_t k = 0; k < count; k++) {
         take_spectrum(work, absorbance, partner[k], &s);
         if (ml_failed(work))
@@ -94,23 +127,19 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
         set_gains(&s, grid->emission, grid->rows, path, emitted);
         set_gains(&s, grid->excitation, grid->columns, path, excited);
         note(&dark, k, highest_absorbance(grid, emitted, excited), ML_MOST_ABSORBANCE);
+        double lowest_gain =
+            fmin(gsl_stats_min(emitted, 1, grid->rows), gsl_stats_min(excited, 1, grid->columns));
+        note(&negative, k, -2 * log10(lowest_gain) / path, ML_BASELINE_DRIFT);
         note(&cut_short, k, fmax(from - least, most - to), ML_EEM_SAME_NM);
     }
-    if (dark.count > 0 && !ml_failed(work))
-        ml_warn(work,
-                "the absorbance is too high to correct in %zu of %zu samples: excitation and "
-                "emission sum to %.3g in %s, and the limit is %g; dilute them, or leave out the "
-                "shortest wavelengths",
-                dark.count, count, dark.worst, ml_sample_text(samples->names, dark.sample).text,
-                ML_MOST_ABSORBANCE);
-    if (cut_short.count > 0 && !ml_failed(work)) {
+    if (ml_failed(work))
+        return;
+    if (dark.count > 0)
+        warn_of_darkness(work, samples, dark);
+    if (negative.count > 0)
+        warn_of_negatives(work, samples, negative);
+    if (cut_short.count > 0) {
         take_spectrum(work, absorbance, partner[cut_short.sample], &s);
-        ml_warn(work,
-                "the absorbance does not cover the scans, %g to %g nm, in %zu of %zu samples: that "
-                "of %s runs from %g to %g; its ends, %.2g and %.2g, are continued, so leave out "
-                "the wavelengths where that is not close",
-                least, most, cut_short.count, count,
-                ml_sample_text(samples->names, cut_short.sample).text, s.wavelengths[0],
-                s.wavelengths[s.count - 1], s.values[0], s.values[s.count - 1]);
+        warn_of_ends(work, samples, cut_short, &s, least, most);
     }
 }

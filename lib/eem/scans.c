@@ -114,3 +114,12 @@ bool ml_in_band(ml_scatter_band band, double offset)
     return band.below + band.above > 0 && offset >= -band.below - rounding &&
            offset <= band.above + rounding;
 }
+
+bool ml_in_any_band(const ml_scatter_band bands[ML_SCATTER_LINES], double emission,
+                    double excitation)
+{
+    for (ml_scatter_line line = 0; line < ML_SCATTER_LINES; line++)
+        if (ml_in_band(bands[line], emission - ml_scatter_emission(line, excitation)))
+            return true;
+    return false;
+}

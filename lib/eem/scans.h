@@ -42,4 +42,7 @@ double ml_scatter_emission(ml_scatter_line line, double excitation);
 /* Whether a cell so many nm above a line lies in its band. */
 bool ml_in_band(ml_scatter_band band, double offset);
 
+bool ml_in_any_band(const ml_scatter_band bands[ML_SCATTER_LINES], double emission,
+                    double excitation);
+
 #endif

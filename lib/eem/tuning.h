@@ -30,6 +30,9 @@
  * depends on the geometry of the cell. */
 #define ML_MOST_ABSORBANCE 1.5
 
+/* An absorbance this far below zero takes a twentieth of the light, and is no noise. */
+#define ML_BASELINE_DRIFT 0.05
+
 /* ---- Finding the bands ---- */
 
 /* Second differences are taken over steps in this range, each twice the last. Shorter ones see
@@ -107,19 +110,38 @@ enum { ML_FEWEST_EXCITATIONS = 6 };
  * distance that looked clean. */
 #define ML_NEARLY_A_PACE 0.8
 
+/* Where no band can be measured, its foot is taken to be that of slits of 10 nm. */
+#define ML_USUAL_FOOT 12.0
+
+/* A Rayleigh band can be so high that its tail matters this many times as far out as its foot. */
+#define ML_RAYLEIGH_TAIL 1.4
+
+/* Over this distance, fluorescence bends so much that it can hide a Raman band. */
+#define ML_BLURRED_NM 15.0
+
+/* In clear water, a Raman band can reach this share of the Rayleigh band of its order. */
+#define ML_RAMAN_SHARE 0.1
+
+/* A single cell counts as scatter from this multiple of the usual roughness, which noise does not
+ * reach in a thousand cells. */
+#define ML_GLARE_OVER_NOISE 4.0
+
 /* In a band that was cut before, a cell that holds a value outweighs so many that do not. */
 enum { ML_CUT_PENALTY = 4, ML_LEAST_CUT_CELLS = 3 };
 
 /* With so many times more light below the Rayleigh line than above it, the axes are swapped. */
 #define ML_SWAPPED_RATIO 3.0
 
+/* So many samples show that, even if the first few are blanks. */
+enum { ML_SWAPPED_SAMPLES = 16 };
+
 /* ---- The check before a fit ---- */
 
 /* Enough samples to tell a share of a tenth from one of a hundredth. */
 enum { ML_RIDGE_SAMPLES = 16 };
 
-/* A ridge is what exceeds twice the cells this far to each side. A fluorescence peak is too wide
- * to leave more than a per cent or two that way. */
+/* A ridge is what stands twice as high as the cells this far to each side. A fluorescence peak is
+ * too wide to leave more than a per cent or two that way. */
 #define ML_RIDGE_NM 18.0
 #define ML_RIDGE_CONTRAST 2.0
 

@@ -9,6 +9,9 @@
 /* An extended regular expression for the names of that record. */
 #define ML_PREPROCESSING_NAMES "sample_scale|slice_scale[2-8]|centring[0-9]+(_scale)?"
 
+/* What each sample was divided by for Raman units. The scores keep that unit. */
+#define ML_RAMAN_AREA "raman_area"
+
 /* Marks a model whose annotations have since been changed to follow other data. */
 #define ML_STALE_MODEL "stale_model"
 
