@@ -61,15 +61,16 @@ enum {
     REVISED_WIDENING = 2, /* and so many more when it is revised */
     HIGHEST_POLES = 8,    /* more are ill conditioned as coefficients of one polynomial */
     POLE_PATIENCE = 3,    /* counts that may fail to improve; a resonance needs two at once */
-    REFINED_STARTS = 3,   /* the others are dropped after one pass */
-    MOST_DESCENTS = 8, /* rounds of moves; they end sooner unless the criterion goes in circles */
+    SPARE_LAGS = 2, /* beyond the poles, while those are counted; more would stand in for poles */
+    REFINED_STARTS = 3, /* the others are dropped after one pass */
+    MOST_DESCENTS = 8,  /* rounds of moves; they end sooner unless the criterion goes in circles */
     PROMISING_SURPLUS =
         1, /* parameters by which a g may lose, and still have its poles sought again */
     HIGHEST_OUTPUT_DEGREE = 7, /* enough for a corner; more swing between the rare extremes of s */
     HIGHEST_NOISE_ORDER = 12   /* enough to whiten noise with a zero or two */
 };
 
-/* The work of the search, in samples times columns of the Jacobian; 1e8 takes about a second. A
+/* The work of the search, in samples times columns of the Jacobian; 1e8 takes a second or two. A
  * count, unlike a clock, gives the same model every time. The first is for each stage on the head
  * of a record, the second for each revision, and the third for a look at what else a plain fit
  * could be. */
@@ -125,6 +126,9 @@ static const double LEAST_IMPROVEMENT = 0.5;
  * models are only compared, and finely for the one that is reported. */
 enum { SEARCH_ITERATIONS = 30, FINAL_ITERATIONS = 500 };
 static const double SEARCH_STEP = 0.3, FINAL_STEP = 1e-4;
+
+/* A model that needs more to converge is taken to have a pole too many. */
+enum { CONFIRMING_ITERATIONS = 100 };
 
 /* A rough one also ends after so many steps in a row that gain no more than such a step would. */
 enum { SLOW_ITERATIONS = 4 };
@@ -185,6 +189,9 @@ static const double USELESS_PERCENT = 10;
 /* Unrelated slow signals hardly ever fit each other better than this. */
 static const double SPURIOUS_PERCENT = 75;
 
+/* The best of hundreds of delays gains as much by chance as so many parameters. */
+enum { DELAY_PARAMETERS = 2 };
+
 /* Validation is far worse if it loses so many points, with errors so many times larger. A quiet
  * stretch loses points with errors of the same size. */
 static const double LOST_POINTS = 25, VALIDATION_ERROR_RATIO = 1.5;
@@ -199,7 +206,7 @@ static const double NOTABLE_INFLATION = 2;
  * does not, at a value of chi-squared that chance exceeds about once in a million records. An input
  * that its past predicts to the last share is a programmed signal. */
 enum { FEEDBACK_LAGS = 8 };
-static const double FEEDBACK_SHARE = 0.02, FEEDBACK_CRITICAL = 43, PROGRAMMED_SHARE = 1e-6;
+static const double FEEDBACK_SHARE = 0.15, FEEDBACK_CRITICAL = 45, PROGRAMMED_SHARE = 1e-6;
 
 /* Residuals are regressed on so many powers of the past inputs: a line, a bend, a saturation. */
 enum { TESTED_POWERS = 3 };

@@ -22,35 +22,93 @@ static gsl_vector joined_input(const ml_data_set *data, size_t input, size_t cou
     return u;
 }
 
-/* Rows of the past residuals, the past inputs, the constant and the present input. Returns how many
- * of them are complete. */
-static double feedback_rows(const gsl_vector *u, const gsl_vector *r, gsl_matrix *rows)
+/* The columns of the regression of an input on the residuals and on its own past. */
+enum {
+    PRESENT_RESIDUAL,
+    PAST_RESIDUALS,
+    PAST_INPUTS = PAST_RESIDUALS + FEEDBACK_LAGS,
+    CONSTANT = PAST_INPUTS + FEEDBACK_LAGS,
+    PRESENT_INPUT,
+    FEEDBACK_COLUMNS
+};
+
+/* Rows that lack a residual stay zero. */
+static void feedback_rows(const gsl_vector *u, const gsl_vector *r, gsl_matrix *rows)
 {
-    double complete = 0;
     for (size_t k = FEEDBACK_LAGS; k < u->size; k++) {
         gsl_vector row = ml_row(rows, k);
+        row.data[PRESENT_RESIDUAL] = r->data[k];
         for (size_t j = 0; j < FEEDBACK_LAGS; j++) {
-            row.data[j] = r->data[k - 1 - j];
-            row.data[FEEDBACK_LAGS + j] = u->data[k - 1 - j];
+            row.data[PAST_RESIDUALS + j] = r->data[k - 1 - j];
+            row.data[PAST_INPUTS + j] = u->data[k - 1 - j];
         }
-        row.data[row.size - 2] = 1;
-        row.data[row.size - 1] = u->data[k];
-        complete += isnan(gsl_vector_sum(&row)) ? 0 : 1;
+        row.data[CONSTANT] = 1;
+        row.data[PRESENT_INPUT] = u->data[k];
+        if (isnan(gsl_vector_sum(&row)))
+            gsl_vector_set_zero(&row);
     }
-    return complete;
+}
+
+static double regress_from(ml_work *work, const gsl_matrix *rows, size_t column, gsl_vector *x)
+{
+    gsl_matrix columns = ml_block(rows, 0, column, rows->size1, rows->size2 - column);
+    return ml_regress(work, &columns, x);
+}
+
+/* From the upper quartile of the sizes, since half of those of a quantized signal may be zero. */
+static double robust_deviation(ml_work *work, const gsl_vector *sizes, double resolution)
+{
+    const double normal_875 = 1.1503493803760079;
+    return fmax(ml_signal_quantile(work, sizes, 0.75) / normal_875, resolution / 2);
+}
+
+static gsl_vector joined_output(const ml_data_set *data, size_t count)
+{
+    gsl_vector y = ml_as_vector(ml_doubles(data->work, count), 0);
+    for (size_t i = 0; i < data->count && y.data; i++)
+        for (size_t k = 0; k < data->experiments[i].u.size1 && y.size < count; k++)
+            y.data[y.size++] = data->experiments[i].y[k];
+    return y;
+}
+
+/* A controller's input follows from the outputs, except where its set point jumps. Those rows would
+ * swamp the others, or cancel them, and are cleared. */
+static void clear_jumps(const ml_data_set *data, const gsl_vector *u, gsl_matrix *rows)
+{
+    ml_work *work = data->work;
+    gsl_vector y = joined_output(data, u->size);
+    gsl_matrix *law = ml_matrix(work, u->size, FEEDBACK_COLUMNS);
+    gsl_vector *x = ml_vector(work, PRESENT_INPUT), *sizes = ml_vector(work, u->size);
+    if (ml_failed(work))
+        return;
+    feedback_rows(u, &y, law);
+    ml_regress(work, law, x);
+    for (size_t k = 0; k < u->size; k++) {
+        gsl_vector row = ml_as_vector(&ML_AT(law, k, 0), x->size);
+        sizes->data[k] = row.data[CONSTANT] == 0 ? NAN : fabs(u->data[k] - ml_dot(&row, x));
+    }
+    double jump = SPIKE_DEVIATIONS * robust_deviation(work, sizes, 0);
+    for (size_t k = 0; k < u->size; k++) {
+        gsl_vector row = ml_row(rows, k);
+        if (sizes->data[k] > jump)
+            gsl_vector_set_zero(&row);
+    }
 }
 
 static bool reacts(const ml_data_set *data, size_t input, const gsl_vector *residual)
 {
-    gsl_vector u = joined_input(data, input, ml_min(residual->size, CORRELATED_SAMPLES));
-    gsl_matrix *rows = ml_matrix(data->work, u.size, 2 * FEEDBACK_LAGS + 2);
+    gsl_vector u = joined_input(data, input, ml_min(residual->size, HEAD_SAMPLES));
+    gsl_matrix *rows = ml_matrix(data->work, u.size, FEEDBACK_COLUMNS);
     if (!rows)
         return false;
-    double count = feedback_rows(&u, residual, rows);
-    gsl_matrix own = ml_block(rows, 0, FEEDBACK_LAGS, u.size, FEEDBACK_LAGS + 2);
-    double with = ml_regress(data->work, rows, NULL), without = ml_regress(data->work, &own, NULL);
-    return without > PROGRAMMED_SHARE * count && with < (1 - FEEDBACK_SHARE) * without &&
-           (count - (double)rows->size2) * log(without / with) > FEEDBACK_CRITICAL;
+    feedback_rows(&u, residual, rows);
+    clear_jumps(data, &u, rows);
+    gsl_vector constant = ml_column(rows, CONSTANT);
+    double spare = gsl_vector_sum(&constant) - FEEDBACK_COLUMNS;
+    double with = regress_from(data->work, rows, PRESENT_RESIDUAL, NULL);
+    double without = regress_from(data->work, rows, PAST_INPUTS, NULL);
+    return without > PROGRAMMED_SHARE * spare && with < (1 - FEEDBACK_SHARE) * without &&
+           spare * log(without / with) > FEEDBACK_CRITICAL;
 }
 
 size_t ml_reacting_input(const ml_data_set *data, const gsl_vector *residual)
@@ -149,13 +207,6 @@ static void set_heights(const gsl_vector *v, gsl_vector *heights)
                 window[count++] = v->data[j];
         heights->data[k] = count > 0 ? fabs(v->data[k] - gsl_stats_median(window, 1, count)) : NAN;
     }
-}
-
-/* From the upper quartile of the sizes, since half of those of a quantized signal may be zero. */
-static double robust_deviation(ml_work *work, const gsl_vector *sizes, double resolution)
-{
-    const double normal_875 = 1.1503493803760079;
-    return fmax(ml_signal_quantile(work, sizes, 0.75) / normal_875, resolution / 2);
 }
 
 double ml_mark_gross_errors(ml_work *work, const gsl_vector *residual, double resolution,

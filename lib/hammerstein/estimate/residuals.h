@@ -5,7 +5,8 @@
 
 #include "hammerstein/estimate/estimate.h"
 
-/* An input that reacts to past residuals (Granger, Econometrica 37, 1969), or SIZE_MAX. */
+/* An input that reacts to the present and past residuals (Granger, Econometrica 37, 1969), or
+ * SIZE_MAX. */
 size_t ml_reacting_input(const ml_data_set *data, const gsl_vector *residual);
 
 /* The share of the residuals' norm that is left by a regression on the low powers of the past

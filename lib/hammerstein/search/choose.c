@@ -55,6 +55,7 @@ static void climb(ml_search *s, const ml_candidate *seeds, size_t count)
         for (size_t p = 0; p < s->t.inputs; p++)
             poles[p] = ml_given_or(s->t.orders[p].poles, n);
         ml_search rung = ml_branch_off(s);
+        rung.most_lags = highest > 1 ? n + SPARE_LAGS : 0;
         if (below.samples > 0)
             ml_try_poles(&rung, &below, poles);
         for (size_t i = 0; i < (n <= 2 ? count : count - 1); i++)
@@ -90,8 +91,7 @@ static void choose_filters(ml_search *s, const ml_hammerstein_model *fir)
         climb(s, seeds, count);
     if (fir && may_lack_poles(&s->t))
         ml_offer_candidate(s, &seeds[count - 1]);
-    if (s->t.inputs > 1 || s->best.model.branches == NULL || ml_state_size(&s->best.model) <= 1)
-        ml_move_orders_and_poles(s);
+    ml_move_orders_and_poles(s);
 }
 
 /* A step test starts at rest unless a free state does much better, or leaves white noise. */
@@ -109,6 +109,35 @@ static void choose_filters_and_start(ml_search *s, const ml_hammerstein_model *f
         (moving.best.squares < MOVING_START_SHARE * s->best.squares ||
          ml_leaves_white_noise(&moving)))
         *s = moving;
+}
+
+/* A slow pole may have taken up the drift, so the filters are chosen afresh. A drift is carried far
+ * beyond the record, and must therefore leave nothing else to explain. */
+static void try_drift(ml_search *s)
+{
+    ml_search other = ml_branch_off(s);
+    ml_hammerstein_model model = ml_copy_best(s);
+    other.t.data.drift = true;
+    ml_try_start(&other, &model);
+    if (ml_failed(s->t.data.work) ||
+        (s->best.surcharge == 0 && !ml_outranks(&other.best, &s->best)))
+        return;
+    choose_filters(&other, NULL);
+    ml_candidate charged = other.best;
+    charged.surcharge += SLOW_PLANT_CHARGE;
+    if (ml_outranks(&charged, &s->best) && ml_leaves_white_noise(&other))
+        *s = other;
+}
+
+static void choose_trend(ml_search *s)
+{
+    const ml_hammerstein_options *o = s->t.options;
+    if (!o->choose_trend || o->integrator || o->drift || !any_poles(&s->t, true))
+        return;
+    ml_try_integrator(s);
+    *s->work_left = STAGE_WORK;
+    if (o->offset && !ml_is_step_test(&s->t) && !ml_failed(s->t.data.work))
+        try_drift(s);
 }
 
 /* Whether it would win if it shed a few parameters. */
@@ -173,11 +202,12 @@ static void choose_noise(ml_search *s)
     ml_signals signals = ml_best_signals(s);
     ml_hammerstein_model model = ml_copy_best(s);
     model.noise = ml_fit_noise(s->t.data.work, &signals.residual, order);
-    if (model.noise.size == 0)
-        return;
     ml_search whitened = ml_branch_off(s);
     bool stated = order != ML_HAMMERSTEIN_AUTO;
-    bool feedback = ml_reacting_input(&s->t.data, &signals.residual) != SIZE_MAX;
+    bool feedback =
+        !ml_failed(s->t.data.work) && ml_reacting_input(&s->t.data, &signals.residual) != SIZE_MAX;
+    if (ml_failed(s->t.data.work) || (model.noise.size == 0 && !feedback))
+        return;
     if (feedback)
         forbid_direct_terms(&whitened, &model);
     ml_try_start(&whitened, &model);
@@ -224,8 +254,8 @@ ml_choice ml_choose_model(const ml_training *t)
         return (ml_choice){0};
     s.t.data.first = guided ? first_to_count(&s.t, &fir) : 0;
     choose_filters_and_start(&s, guided ? &fir : NULL);
-    void (*const stages[])(ml_search *) = {ml_try_trends, choose_output_map, ml_try_splines,
-                                           choose_noise};
+    void (*const stages[])(ml_search *) = {choose_trend, choose_output_map, ml_try_splines,
+                                           ml_drop_loose_poles, choose_noise};
     for (size_t i = 0; i < sizeof stages / sizeof *stages && !ml_failed(t->data.work); i++) {
         work_left = STAGE_WORK;
         stages[i](&s);
@@ -244,7 +274,7 @@ static double expected_error(const ml_candidate *c)
     return sqrt(c->squares * (1 + fitted_share) / (1 - fitted_share));
 }
 
-double ml_error_with_poles(const ml_training *t, const ml_choice *plain)
+double ml_error_of_richer_model(const ml_training *t, const ml_choice *plain)
 {
     const size_t open = ML_HAMMERSTEIN_AUTO;
     double work_left = PROBE_WORK;
@@ -262,5 +292,13 @@ double ml_error_with_poles(const ml_training *t, const ml_choice *plain)
     work_left = PROBE_WORK;
     ml_candidate seeds[] = {ml_scan_first_order(&s, &model), without.best};
     climb(&s, seeds, 2);
+    ml_hammerstein_options options = *t->options;
+    options.output_degree = open;
+    s.t.options = &options;
+    if (!ml_is_step_test(t) && !ml_failed(t->data.work)) {
+        work_left = PROBE_WORK / 2;
+        ml_search mapped = ml_start_output_map(&s);
+        ml_offer_candidate(&s, &mapped.best);
+    }
     return ml_failed(t->data.work) ? 1 : expected_error(&s.best) / expected_error(&without.best);
 }

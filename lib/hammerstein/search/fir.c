@@ -185,6 +185,9 @@ static void choose_window(const task *k, bool continued)
     size_t usable = ml_min(ml_observed(&t->data), k->u.size - start) / t->inputs;
     usable -= ml_min(usable, k->branch->coefficients.size);
     size_t bearable = ml_max(usable / SAMPLES_PER_PARAMETER, ml_min(usable / 4, FIRST_SPAN));
+    /* A step response is read off lag by lag, and must be followed to its end. */
+    if (ml_is_step_test(t) && t->orders[k->input].poles == 0)
+        bearable = ml_max(bearable, usable - usable / 4);
     /* The slack is for the delay of given lags. */
     size_t slack = (usable - ml_min(usable, 2 * least)) / SAMPLES_PER_PARAMETER;
     size_t longest = ml_max(ml_min(ml_max(bearable, least + slack), LONGEST_SPAN + least), 1);

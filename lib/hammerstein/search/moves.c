@@ -13,6 +13,8 @@ static bool try_window(ml_search *s, size_t input, long later, long longer)
         (later && stated->delay != ML_HAMMERSTEIN_AUTO) ||
         (longer && stated->lags != ML_HAMMERSTEIN_AUTO))
         return false;
+    if (longer > 0 && s->most_lags > 0 && (size_t)lags > s->most_lags)
+        return false;
     ml_hammerstein_model model = ml_copy_best(s);
     if (ml_is_spent(s))
         return false;
@@ -131,30 +133,71 @@ void ml_move_orders(ml_search *s)
 {
     bool moved = true;
     for (size_t round = 0; round < MOST_DESCENTS && moved && !ml_is_spent(s); round++) {
-        moved = false;
+        moved = move_output_degree(s);
         for (size_t p = 0; p < s->t.inputs && !ml_is_spent(s); p++) {
             moved |= move_order(s, p);
             for (size_t step = 0; step < LONGEST_SPAN && !ml_is_spent(s) && move_window(s, p);
                  step++)
                 moved = true;
         }
-        moved |= move_output_degree(s);
+
         moved |= move_noise_order(s);
     }
 }
 
 /* A search of its own settles the other orders before the new poles are judged. */
-static bool try_pole_count(ml_search *s, size_t input, size_t count)
+static ml_candidate with_poles(const ml_search *s, size_t input, size_t count)
 {
     size_t *poles = ml_alloc(s->t.data.work, s->t.inputs, sizeof *poles);
     if (ml_is_spent(s))
-        return false;
+        return (ml_candidate){0};
     for (size_t p = 0; p < s->t.inputs; p++)
         poles[p] = p == input ? count : ML_HAMMERSTEIN_AUTO;
     ml_search other = ml_branch_off(s);
+    other.most_lags = ml_max(count + SPARE_LAGS, s->best.model.branches[input].numerator.size + 1);
     ml_try_poles(&other, &s->best, poles);
     ml_move_orders(&other);
-    return ml_offer_candidate(s, &other.best);
+    return other.best;
+}
+
+static bool try_pole_count(ml_search *s, size_t input, size_t count)
+{
+    ml_candidate candidate = with_poles(s, input, count);
+    return ml_offer_candidate(s, &candidate);
+}
+
+/* Whether the best model has a minimum nearby, and does not slide off towards the unit circle. */
+static bool has_minimum(const ml_search *s)
+{
+    ml_hammerstein_model model = ml_copy_best(s);
+    ml_limits limits = {CONFIRMING_ITERATIONS, FINAL_STEP, INFINITY, false};
+    return ml_minimize_errors(&s->t.data, &model, limits).stop == ML_CONVERGED &&
+           ml_charge_slow_modes(&s->t, &model) <= s->best.surcharge;
+}
+
+void ml_drop_loose_poles(ml_search *s)
+{
+    bool open = false;
+    for (size_t p = 0; p < s->t.inputs; p++)
+        open |= s->t.orders[p].poles == ML_HAMMERSTEIN_AUTO;
+    ml_search fewer = *s;
+    for (size_t round = 0; open && round <= POLE_PATIENCE && !ml_is_spent(s); round++) {
+        if (has_minimum(&fewer)) {
+            *s = fewer;
+            return;
+        }
+        ml_search next = ml_branch_off(s);
+        for (size_t p = 0; p < s->t.inputs && !ml_is_spent(s); p++) {
+            size_t count = ml_poles(&fewer.best.model.branches[p]);
+            if (s->t.orders[p].poles != ML_HAMMERSTEIN_AUTO || count == 0)
+                continue;
+            ml_candidate candidate = with_poles(&fewer, p, count - 1);
+            ml_offer_candidate(&next, &candidate);
+        }
+        if (next.best.samples == 0 || next.best.squares > MOST_SIMULATION_LOSS * s->best.squares)
+            return;
+        fewer = next;
+    }
 }
 
 static bool move_poles(ml_search *s, size_t input)
@@ -230,7 +273,7 @@ static bool take_out_slow_pole(ml_hammerstein_branch *branch, double samples)
     return ml_is_stable(F) && remainder * samples < INTEGRATOR_DECAYS * gsl_vector_sum(F);
 }
 
-static void try_integrator(ml_search *s)
+void ml_try_integrator(ml_search *s)
 {
     ml_hammerstein_model model = ml_copy_best(s), trial = ml_copy_best(s);
     if (ml_failed(s->t.data.work))
@@ -246,31 +289,4 @@ static void try_integrator(ml_search *s)
     ml_try_start(&other, &model);
     ml_move_orders_and_poles(&other);
     ml_offer_candidate(s, &other.best);
-}
-
-/* A drift is carried far beyond the record, so it must leave nothing else to explain. */
-static void try_drift(ml_search *s)
-{
-    ml_search other = ml_branch_off(s);
-    ml_hammerstein_model model = ml_copy_best(s);
-    other.t.data.drift = true;
-    ml_try_start(&other, &model);
-    if (ml_failed(s->t.data.work) || !ml_outranks(&other.best, &s->best))
-        return;
-    ml_move_orders_and_poles(&other);
-    ml_candidate charged = other.best;
-    charged.surcharge += SLOW_MODE_CHARGE;
-    if (ml_outranks(&charged, &s->best) && ml_leaves_white_noise(&other))
-        *s = other;
-}
-
-void ml_try_trends(ml_search *s)
-{
-    const ml_hammerstein_options *o = s->t.options;
-    if (!o->choose_trend || o->integrator || o->drift)
-        return;
-    try_integrator(s);
-    if (!ml_failed(s->t.data.work) && !ml_has_integrator(&s->best.model) && o->offset &&
-        !ml_is_step_test(&s->t))
-        try_drift(s);
 }

@@ -14,8 +14,8 @@ typedef struct {
 /* The model that the options ask for, with all that they leave open chosen. */
 ml_choice ml_choose_model(const ml_training *t);
 
-/* After a short search, the error to be expected with poles over that of this model without. */
-double ml_error_with_poles(const ml_training *t, const ml_choice *plain);
+/* After a short search, the error to be expected with poles or g, over that of this plain model. */
+double ml_error_of_richer_model(const ml_training *t, const ml_choice *plain);
 
 /* candidate.c */
 
@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
     ml_training t;
     size_t least_delay;
+    size_t most_lags;  /* to which a numerator may grow; 0 for any */
     double *work_left; /* shared with the searches that branch off */
     ml_candidate best;
 } ml_search;
@@ -107,8 +108,11 @@ void ml_move_orders_and_poles(ml_search *s);
 
 void ml_try_splines(ml_search *s);
 
-/* An integrator, or else a drift. */
-void ml_try_trends(ml_search *s);
+void ml_try_integrator(ml_search *s);
+
+/* If the best model has no minimum, takes one with fewer poles that has, and fits nearly as well.
+ */
+void ml_drop_loose_poles(ml_search *s);
 
 /* Changes the basis of a branch, and keeps f as well as it can. */
 void ml_change_basis(const ml_training *t, size_t input, ml_basis basis, size_t order,

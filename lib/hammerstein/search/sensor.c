@@ -105,7 +105,7 @@ ml_search ml_start_output_map(const ml_search *s)
     try_with_map(&mapped, s, given_degree(s, 3));
     try_with_map(&mapped, &straight, given_degree(s, 3));
     if (s->t.options->output_degree == ML_HAMMERSTEIN_AUTO)
-        try_with_map(&mapped, s, 2);
+        try_with_map(&mapped, s, 5);
     if (unexplained_share(s) > HIDDEN_SHARE)
         try_hidden_filters(&mapped, s);
     return mapped;

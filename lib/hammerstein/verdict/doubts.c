@@ -103,26 +103,48 @@ static bool doubt_outliers(const evidence *x)
     return true;
 }
 
+/* White noise biases nothing, unless the present input is a regressor. */
 static bool doubt_feedback(const evidence *x)
 {
-    size_t input = ml_reacting_input(&x->t->data, &x->training->residual);
-    if (input == SIZE_MAX || x->white)
+    size_t input =
+        x->facts.whitened ? SIZE_MAX : ml_reacting_input(&x->t->data, &x->training->residual);
+    if (input == SIZE_MAX || (x->white && x->model->branches[input].delay > 0))
         return false;
     ml_raise_doubt(
         x->work, ML_DOUBT_FEEDBACK,
-        "input %zu reacts to the noise in the output, as under feedback control, which biases "
+        "input %zu moves with the residuals, as under feedback control or with too long a delay, "
+        "which biases "
         "the model; {give --auto, or --noise-order auto|set noise_order to ML_HAMMERSTEIN_AUTO}",
         input + 1);
     return true;
 }
 
-/* So many parameters would also fit part of a signal that had nothing to do with the input. */
+/* The deviation of what a signal's own past does not predict. */
+static double innovation_of(ml_work *work, const gsl_vector *signal)
+{
+    gsl_vector head = ml_segment(signal, 0, ml_min(signal->size, CORRELATED_SAMPLES));
+    gsl_vector v = ml_own(work, &head);
+    size_t count = ml_centre_signal(&v);
+    double deviation = sqrt(ml_dot(&v, &v) / (double)count);
+    for (size_t k = 0; k < v.size; k++)
+        v.data[k] = isnan(head.data[k]) ? NAN : v.data[k];
+    gsl_vector D = ml_fit_noise(work, &v, ML_HAMMERSTEIN_AUTO);
+    return deviation * ml_start_noise(&D).weights[0];
+}
+
+/* Unrelated slow signals fit each other in part, but one does not help to predict the other. */
+static bool is_spurious(const evidence *x)
+{
+    size_t samples = ml_min(ml_observed(&x->t->data), CORRELATED_SAMPLES);
+    double ratio =
+        innovation_of(x->work, &x->training->y) / innovation_of(x->work, &x->training->residual);
+    return 2 * (double)samples * log(ratio) <
+           ml_price(samples, 1) * (double)(x->facts.parameters + DELAY_PARAMETERS * x->t->inputs);
+}
+
 static bool doubt_explanation(const evidence *x)
 {
-    size_t samples = ml_observed(&x->t->data);
-    double gain = -2 * (double)samples * log(1 - x->percent / 100);
-    double chance = 2 * (x->facts.whitened ? 1 : x->inflation) * (double)x->facts.parameters;
-    if (x->percent >= USELESS_PERCENT && (gain > chance || x->percent > SPURIOUS_PERCENT))
+    if (x->percent >= USELESS_PERCENT && (x->percent > SPURIOUS_PERCENT || !is_spurious(x)))
         return false;
     ml_raise_doubt(
         x->work, ML_DOUBT_POOR_FIT, "the model fits %.1f %%, which is %s; %s", x->percent,
@@ -145,6 +167,22 @@ static bool doubt_validation(const evidence *x)
     return true;
 }
 
+/* A controller moves the input to cancel the noise, so even the true plant simulates badly. What
+ * counts then is whether the input helps to predict the output. */
+static void explain_closed_loop(const evidence *x)
+{
+    if (x->percent > SPURIOUS_PERCENT)
+        doubt_validation(x);
+    else if (is_spurious(x))
+        ml_raise_doubt(x->work, ML_DOUBT_POOR_FIT,
+                       "the record was taken under feedback, and shows too little of the plant; "
+                       "move the set point more");
+    else
+        ml_warn(x->work,
+                "the record seems to be taken under feedback, which the noise model allows for; "
+                "the fit of a simulation is then low even for the true plant");
+}
+
 static bool is_much_better(const evidence *x, double error_ratio)
 {
     return error_ratio < RICHER_ERROR_RATIO &&
@@ -152,18 +190,19 @@ static bool is_much_better(const evidence *x, double error_ratio)
 }
 
 /* Only the default, whose orders nobody has stated, is worth a search for something better. */
-static bool doubt_lack_of_poles(const evidence *x)
+static bool doubt_plain_model(const evidence *x)
 {
     bool plain = ml_state_size(x->model) == 0 && !ml_has_output_map(x->model) && !x->facts.whitened;
     for (size_t p = 0; p < x->t->inputs; p++)
         plain &= x->t->orders[p].poles == 0 && x->t->orders[p].lags == ML_HAMMERSTEIN_AUTO;
     if (!plain || x->white || !is_much_better(x, 0))
         return false;
-    double ratio = ml_error_with_poles(x->t, x->facts.choice);
+    double ratio = ml_error_of_richer_model(x->t, x->facts.choice);
     if (!is_much_better(x, ratio))
         return false;
     ml_raise_doubt(x->work, ML_DOUBT_POOR_FIT,
-                   "a model with poles would have about %.0f %% of this one's error; %s",
+                   "a model with poles or an output nonlinearity would have about %.0f %% of this "
+                   "one's error; %s",
                    100 * ratio, advice(x));
     return true;
 }
@@ -216,10 +255,11 @@ void ml_judge_runs(const ml_training *t, ml_fit_facts facts, ml_runs *runs,
         return;
     }
     doubt_outliers(&x);
-    /* Under feedback the past inputs follow the noise, and no model can remove that. */
-    bool feedback = facts.whitened ? ml_reacting_input(&t->data, &x.training->residual) != SIZE_MAX
-                                   : doubt_feedback(&x);
-    if (!doubt_explanation(&x) && !doubt_validation(&x) && !feedback && !doubt_lack_of_poles(&x))
+    if (facts.whitened && ml_reacting_input(&t->data, &x.training->residual) != SIZE_MAX)
+        explain_closed_loop(&x);
+    else if (doubt_feedback(&x))
+        doubt_explanation(&x);
+    else if (!doubt_explanation(&x) && !doubt_validation(&x) && !doubt_plain_model(&x))
         doubt_dependence(&x);
     doubt_bands(&x, result->residual_correlation);
 }
