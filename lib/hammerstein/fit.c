@@ -44,7 +44,7 @@ static void refine(solution *x)
     x->t.data.drift = x->choice.drift;
     x->t.data.first = ml_knows_the_past(&x->t) ? 0 : ml_first_sample(model);
     if (ml_has_output_map(model) || ml_noise_order(model) > 0)
-        x->estimate = ml_minimize_errors(data, model, ML_SEARCH_LIMITS);
+        x->estimate = ml_minimize_errors(data, model, ML_FINAL_LIMITS);
     if (ml_has_output_map(model)) {
         ml_signals signals = ml_signals_of(data, model, &x->estimate.states);
         ml_fit_output_map(data, &signals, model->output.coefficients.size, model);

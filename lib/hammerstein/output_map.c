@@ -1,10 +1,12 @@
 #include "hammerstein/output_map.h"
 
-/* Bonnet's recurrence, and P'_(i+1) = t P'_i + (i + 1) P_i, at the nearest point of the range. */
-double ml_output_basis(const ml_hammerstein_output_map *g, double s, double *P)
+#include <math.h>
+
+/* Bonnet's recurrence, and P'_(i+1) = t P'_i + (i + 1) P_i. */
+double ml_output_basis(const ml_hammerstein_output_map *g, double s, double reach, double *P)
 {
     double half = g->high / 2 - g->low / 2, mapped = (s - g->low) / half - 1;
-    double t = mapped < -1 ? -1 : mapped > 1 ? 1 : mapped;
+    double t = fabs(mapped) > reach ? copysign(reach, mapped) : mapped;
     double earlier = 1, value = t, derivative = 1, slope = 0;
     for (size_t i = 1; i <= g->coefficients.size; i++) {
         P[i - 1] = value + derivative * (mapped - t);
@@ -22,8 +24,8 @@ double ml_map_output(const ml_hammerstein_output_map *g, double s)
     if (g->coefficients.size == 0)
         return s;
     double P[ML_MOST_OUTPUT_DEGREE], origin[ML_MOST_OUTPUT_DEGREE], sum = 0;
-    ml_output_basis(g, s, P);
-    ml_output_basis(g, 0, origin);
+    ml_output_basis(g, s, 1, P);
+    ml_output_basis(g, 0, 1, origin);
     for (size_t i = 0; i < g->coefficients.size; i++)
         sum += g->coefficients.data[i] * (P[i] - origin[i]);
     return sum;
@@ -32,5 +34,5 @@ double ml_map_output(const ml_hammerstein_output_map *g, double s)
 double ml_output_slope(const ml_hammerstein_output_map *g, double s)
 {
     double P[ML_MOST_OUTPUT_DEGREE];
-    return g->coefficients.size == 0 ? 1 : ml_output_basis(g, s, P);
+    return g->coefficients.size == 0 ? 1 : ml_output_basis(g, s, 1, P);
 }

@@ -11,8 +11,9 @@ static inline bool ml_has_output_map(const ml_hammerstein_model *model)
     return model->output.coefficients.size > 0;
 }
 
-/* Sets P[i - 1] = P_i(s) for each coefficient, and returns the slope of g at s. */
-double ml_output_basis(const ml_hammerstein_output_map *g, double s, double *P);
+/* Sets P[i - 1] = P_i(s) for each coefficient, and returns the slope of g at s. The polynomials
+ * give way to their tangents at `reach` half ranges from the middle; in a model, that is 1. */
+double ml_output_basis(const ml_hammerstein_output_map *g, double s, double reach, double *P);
 
 /* g(s) and its slope; s and 1 if g is empty. */
 double ml_map_output(const ml_hammerstein_output_map *g, double s);

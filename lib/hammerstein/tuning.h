@@ -97,7 +97,7 @@ static const double FAST_POLE = 0.3;
  */
 static const double FLAT_SLOPE = 0.5;
 
-/* A mode is slow if the record lasts fewer of its time constants, and of its periods, than the
+/* A mode is slow if the record lasts fewer of its time constants than the
  * first number. Below the second it does not decay at all. */
 static const double SLOW_DECAYS = 3, LASTING_DECAYS = 0.05;
 
@@ -141,9 +141,15 @@ static const double FINAL_ROUNDINGS = 100, NEAR_ROUNDINGS = 1e6;
 
 /* A start's linear parameters are solved for first if that removes this share of its error. */
 static const double SETTLED_SHARE = 0.01;
+enum { STATE_ITERATIONS = 4 }; /* for the states behind g; they converge fast or not at all */
 
 /* A model is given up if so many times the fall that its next step predicts would not suffice. */
 static const double OPTIMISM = 2;
+
+/* While g is fitted it stays a polynomial for so many half ranges. At 1, the scale of s would
+ * become a parameter that moves the tangents; with no limit, a poor initial state would send g far
+ * off. */
+static const double FITTED_REACH = 4;
 
 /* D is held after so many steps to an unstable one, since it would block the other parameters. */
 enum { MOST_UNSTABLE_NOISES = 4 };
@@ -179,7 +185,7 @@ enum {
 static const double FINEST_RESOLUTION = 1e-12, COARSEST_RESOLUTION = 0.1;
 
 /* They decide a fit if they carry this share of its squares. */
-static const double DECISIVE_SHARE = 0.35;
+static const double DECISIVE_SHARE = 0.5;
 
 /* The verdict */
 

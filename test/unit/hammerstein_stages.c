@@ -38,7 +38,7 @@ static ml_hammerstein_model model_of(ml_work *work, variant v)
                                           .integrator = v.integrator,
                                           .bias = v.integrator ? -0.02 : 0};
     ml_hammerstein_model model = {.inputs = 2, .branches = branches, .offset = 0.3, .drift = 0.001};
-    if (v.output_map) /* s leaves this range, so the tangents are tested too */
+    if (v.output_map) /* s leaves this range */
         model.output = (ml_hammerstein_output_map){-0.5, 0.8, LIST(0.9, 0.3, -0.2)};
     if (v.noise)
         model.noise = LIST(1, -0.9, 0.2);
@@ -86,6 +86,8 @@ static void assert_derivatives(ml_work *work, variant v)
     }
     if (v.noise)
         return;
+    data.only_states = v.output_map; /* for the tangents of g, which a simulation has */
+    ml_sum_rows(&data, &model, &layout, &start, &sums);
     ml_signals run = ml_signals_of(&data, &model, &layout.state_values);
     double squares = 0;
     for (size_t k = 0; k < run.residual.size; k++)

@@ -56,12 +56,16 @@ static void hold_states(const ml_data_set *data, point *at)
     }
 }
 
-/* If `linear`, only the parameters in which the output is linear are free, and the states. */
-static void select_columns(const refiner *r, point *at, bool linear)
+/* What is free: the states; those, and the parameters in which the output is linear; everything. */
+typedef enum { STATES, LINEAR, ALL } freedom;
+
+static void select_columns(const refiner *r, point *at, freedom which)
 {
+    bool linear = which == LINEAR;
     const ml_layout *l = &at->layout;
     ml_lsq_factor *factor = &at->factor;
-    ml_lsq_select(factor, r->data->only_states ? l->states.first : 0, l->count, SIZE_MAX);
+    ml_lsq_select(factor, r->data->only_states || which == STATES ? l->states.first : 0, l->count,
+                  SIZE_MAX);
     hold_states(r->data, at);
     for (size_t p = 0; p < at->model.inputs; p++) {
         const ml_branch_layout *branch = &l->branches[p];
@@ -83,9 +87,9 @@ static void select_columns(const refiner *r, point *at, bool linear)
 }
 
 /* Returns how many of the model's own parameters are free, whether or not they are determined. */
-static size_t factor(refiner *r, point *at, bool linear)
+static size_t factor(refiner *r, point *at, freedom which)
 {
-    select_columns(r, at, linear);
+    select_columns(r, at, which);
     size_t free_count = ml_columns_below(&at->factor, at->layout.states.first);
     if (!ml_lsq_factorize(r->data->work, &at->sums, &at->factor)) {
         r->orthogonal = true;
@@ -190,11 +194,26 @@ static void accept(pair *points)
     *points = (pair){points->trial, points->at};
 }
 
+/* Behind g the states act nonlinearly, and g must not be bent to fit wrong ones. */
+static void settle_states(refiner *r, pair *points)
+{
+    for (size_t i = 0; i < STATE_ITERATIONS && !ml_failed(r->data->work); i++) {
+        factor(r, points->at, STATES);
+        const gsl_vector *c = &points->at->factor.c;
+        if (!(ml_dot(c, c) > SETTLED_SHARE * points->at->squares &&
+              try_step(r, points->at, 0, points->trial) > 0))
+            return;
+        accept(points);
+    }
+}
+
 /* A start may come with no states, and with a gain or an offset that is far off. */
 static void settle(refiner *r, pair *points)
 {
     stream(r, points->at);
-    factor(r, points->at, true);
+    if (ml_has_output_map(&points->at->model) && !r->data->at_rest)
+        settle_states(r, points);
+    factor(r, points->at, LINEAR);
     const gsl_vector *c = &points->at->factor.c;
     if (!ml_failed(r->data->work) && ml_dot(c, c) > SETTLED_SHARE * points->at->squares &&
         try_step(r, points->at, 0, points->trial) > 0)
@@ -209,7 +228,7 @@ static ml_stop iterate(refiner *r, pair *points, ml_limits limits, size_t *free_
     double damping = 0, last = INFINITY;
     for (size_t iteration = 0, slow = 0; !ml_failed(work); iteration++) {
         point *at = points->at;
-        *free_count = factor(r, at, false);
+        *free_count = factor(r, at, ALL);
         double removable = gsl_blas_dnrm2(&at->factor.c), deviation = sqrt(at->squares) / root;
         if (limits.reported)
             ml_progress(work, "refine", iteration, deviation);
@@ -273,7 +292,7 @@ double ml_fit_linear_part(const ml_data_set *data, ml_hammerstein_model *model)
     if (ml_failed(data->work))
         return INFINITY;
     stream(&r, &at);
-    factor(&r, &at, true);
+    factor(&r, &at, LINEAR);
     double left = at.squares - move(&r, &at, 0, &layout);
     ml_release(data->work, mark);
     return isfinite(left) ? left : INFINITY;

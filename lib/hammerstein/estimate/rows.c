@@ -153,7 +153,8 @@ ML_INLINE double output_stage(const pass *x, double s, const double *origin, dou
     const ml_hammerstein_output_map *g = &x->model->output;
     if (g->coefficients.size == 0)
         return s;
-    double P[ML_MOST_OUTPUT_DEGREE], slope = ml_output_basis(g, s, P), value = 0;
+    double P[ML_MOST_OUTPUT_DEGREE],
+        slope = ml_output_basis(g, s, x->data->only_states ? 1 : FITTED_REACH, P), value = 0;
     for (size_t j = 0; j < x->layout->count; j++)
         row[j] *= slope;
     for (size_t i = 0; i < g->coefficients.size; i++) {
@@ -200,7 +201,7 @@ ML_VECTORIZED static size_t finish_rows(pass *x, size_t first, size_t count)
     size_t width = x->rows->size2, order = ml_noise_order(x->model), filled = 0;
     double origin[ML_MOST_OUTPUT_DEGREE] = {0};
     if (ml_has_output_map(x->model))
-        ml_output_basis(&x->model->output, 0, origin);
+        ml_output_basis(&x->model->output, 0, 1, origin);
     for (size_t k = 0; k < count; k++) {
         double *out = &ML_AT(x->kept, filled, 0), y = x->experiment->y[first + k];
         double *row = order > 0 ? &ML_AT(x->rows, PAST + k, 0) : out;

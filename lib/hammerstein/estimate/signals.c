@@ -67,11 +67,11 @@ static gsl_matrix *output_rows(const ml_data_set *data, const ml_signals *signal
     double origin[ML_MOST_OUTPUT_DEGREE];
     if (!rows)
         return NULL;
-    ml_output_basis(&model->output, 0, origin);
+    ml_output_basis(&model->output, 0, 1, origin);
     for (size_t i = 0; i < data->count; i++)
         for (size_t k = 0; k < data->experiments[i].u.size1; k++, at++) {
             double *row = &ML_AT(rows, at, 0);
-            ml_output_basis(&model->output, signals->inner.data[at], row);
+            ml_output_basis(&model->output, signals->inner.data[at], 1, row);
             for (size_t j = 0; j < degree; j++)
                 row[j] -= origin[j];
             row[degree] = data->offset;

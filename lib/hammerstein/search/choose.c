@@ -1,5 +1,6 @@
-/* The order in which a model's parts are chosen: filters and f, the initial state, g, the basis,
- * the noise. A long record is searched on its head, and the choice revised on more and more of it.
+/* The order in which a model's parts are chosen: filters and f, the initial state, a trend, g, the
+ * basis, the noise. A long record is searched on its head, and the choice revised on more and more
+ * of it.
  */
 #include <math.h>
 

@@ -74,12 +74,11 @@ static double slow_mode_charge(ml_work *work, const ml_hammerstein_branch *branc
     double slow = branch->integrator, lasting = slow;
     for (size_t i = 0; i < count; i++) {
         double decays = -(double)length * log(hypot(real[i], imaginary[i]));
-        double turns = (double)length * fabs(atan2(imaginary[i], real[i])) / (2 * M_PI);
-        slow += decays < SLOW_DECAYS && turns < SLOW_DECAYS;
+        slow += decays < SLOW_DECAYS;
         lasting += decays < LASTING_DECAYS;
     }
     if (slow > 0 && is_mostly_slow(work, branch, length))
-        return SLOW_PLANT_CHARGE + (lasting > slow ? INFINITY : (slow - 1) * SLOW_MODE_CHARGE);
+        return SLOW_PLANT_CHARGE + (slow - 1) * SLOW_MODE_CHARGE;
     return lasting > 0 ? INFINITY : slow * SLOW_MODE_CHARGE;
 }
 
