@@ -54,7 +54,7 @@ static void raise_order(double *d, size_t order, double reflection)
 gsl_vector ml_fit_noise(ml_work *work, const gsl_vector *v, size_t order)
 {
     bool open = order == ML_HAMMERSTEIN_AUTO;
-    size_t most = open ? ml_min(HIGHEST_NOISE_ORDER, v->size / (2 * SAMPLES_PER_PARAMETER)) : order;
+    size_t most = open ? ml_min(HIGHEST_NOISE_ORDER, v->size / SAMPLES_PER_PARAMETER / 2) : order;
     double *d = ml_doubles(work, most + 1), reflections[ML_MOST_POLES + 1] = {0};
     ml_mark mark = ml_work_mark(work);
     gsl_vector *forward = ml_vector_copy(work, v), *backward = ml_vector_copy(work, v);

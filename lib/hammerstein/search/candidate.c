@@ -65,7 +65,7 @@ static bool try_model(ml_search *s, ml_hammerstein_model *model, bool impatient)
                       .parameters = ml_count_parameters(&s->t, model),
                       .inflation = 1};
     bool first = s->best.samples == 0;
-    if (!first && 2 * c.parameters > (double)s->best.samples && c.parameters > s->best.parameters)
+    if (!first && c.parameters > (double)s->best.samples && c.parameters > s->best.parameters)
         return false;
     double goal = first ? INFINITY : goal_for(&s->best, c.parameters);
     ml_limits limits = ML_SEARCH_LIMITS;

@@ -93,7 +93,12 @@ double ml_count_parameters(const ml_training *t, const ml_hammerstein_model *mod
         count += branch->numerator.size - 1 + ml_poles(branch);
         curves += curve_parameters(t->data.work, branch, &t->levels[p]);
     }
-    return (double)count + curves;
+    /* As in the corrected criterion of Hurvich and Tsai, the last equations to spare are the
+     * dearest. */
+    double samples = (double)ml_observed(&t->data), size = (double)count;
+    for (size_t p = 0; p < model->inputs; p++)
+        size += (double)model->branches[p].coefficients.size;
+    return ((double)count + curves) * samples / fmax(samples - size - 3, 1);
 }
 
 double ml_charge_slow_modes(const ml_training *t, const ml_hammerstein_model *model)

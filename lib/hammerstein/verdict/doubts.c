@@ -242,8 +242,11 @@ void ml_judge_runs(const ml_training *t, ml_fit_facts facts, ml_runs *runs,
     result->fit_percent = ml_percent_of(&runs->training);
     result->validation_fit_percent = ml_percent_of(&runs->validation);
     if ((t->options->train || runs->validation.y.size > 0) && isnan(result->validation_fit_percent))
-        ml_warn(t->data.work,
-                "no outputs that vary are left to validate on; lower {--train|the option train}");
+        ml_warn(
+            t->data.work,
+            t->options->train
+                ? "no outputs that vary are left to validate on; lower {--train|the option train}"
+                : "the record to validate on is too short, or its output does not vary");
     if (t->options->robust)
         leave_out_gross_errors(t, runs);
     evidence x = gather(t, facts, runs, &result->model);
