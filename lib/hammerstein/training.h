@@ -30,7 +30,10 @@ static inline size_t ml_given_order(const ml_training *t, size_t input, ml_basis
 
 static inline bool ml_is_step_test(const ml_training *t)
 {
-    return t->changes <= FEW_CHANGES;
+    bool poles = false;
+    for (size_t p = 0; p < t->inputs; p++)
+        poles |= t->orders[p].poles != 0;
+    return t->changes <= (poles ? FEW_CHANGES : FEW_CHANGES_WITHOUT_POLES);
 }
 
 /* Whether the inputs are trusted to have stood at their first values, so that all samples count. */

@@ -36,8 +36,9 @@ static const double FOUND_PRICES = 4, SHIFT_PRICES = 2;
 
 /* Step tests */
 
-/* A record whose inputs change at so few instants cannot spare its first samples. */
-enum { FEW_CHANGES = 8 };
+/* A record whose inputs change at so few instants cannot spare its first samples. Without poles
+ * that holds only for a step or a pulse: a filter as long as the record confuses more of them. */
+enum { FEW_CHANGES = 8, FEW_CHANGES_WITHOUT_POLES = 2 };
 static const double LEAST_CHANGE = 0.04; /* of the range; less may be the noise of a sensor */
 
 /* A free state can mimic the step itself, so unless the residuals are white it must bring the sum

@@ -73,8 +73,8 @@ static void assert_derivatives(ml_work *work, variant v)
                 moved = {.S = ml_matrix(work, n + 1, n + 1)};
     ml_sum_rows(&data, &model, &layout, &start, &sums);
     for (size_t j = 0; j < n; j++) {
-        double size = ml_lsq_norm(&sums, j), step = 1e-6 / size, value = *layout.cells[j],
-               squares[2];
+        double size = ml_lsq_norm(&sums, j), step = 1e-7 * ml_lsq_norm(&sums, n) / size,
+               value = *layout.cells[j], squares[2];
         for (int side = 0; side < 2; side++) {
             *layout.cells[j] = value + (side ? step : -step);
             ml_sum_rows(&data, &model, &layout, &start, &moved);

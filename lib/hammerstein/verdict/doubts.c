@@ -124,12 +124,13 @@ static double innovation_of(ml_work *work, const gsl_vector *signal)
 {
     gsl_vector head = ml_segment(signal, 0, ml_min(signal->size, CORRELATED_SAMPLES));
     gsl_vector v = ml_own(work, &head);
-    size_t count = ml_centre_signal(&v);
-    double deviation = sqrt(ml_dot(&v, &v) / (double)count);
+    ml_centre_signal(&v);
     for (size_t k = 0; k < v.size; k++)
         v.data[k] = isnan(head.data[k]) ? NAN : v.data[k];
     gsl_vector D = ml_fit_noise(work, &v, ML_HAMMERSTEIN_AUTO);
-    return deviation * ml_start_noise(&D).weights[0];
+    ml_whiten(&D, &v);
+    size_t count = ml_centre_signal(&v);
+    return sqrt(ml_dot(&v, &v) / (double)count);
 }
 
 /* Unrelated slow signals fit each other in part, but one does not help to predict the other. */
