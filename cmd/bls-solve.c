@@ -27,7 +27,7 @@ static cli_option option_table[] = {
      .automatic = ML_BLS_AUTO},
     {"starts", 0, CLI_COUNT_OR_AUTO, &options.starts, "N|auto",
      "starts to try (default auto: until the best is confirmed, with a limit of 12 on large "
-     "tensors and 120 on small ones; one with --init or a given start)",
+     "tensors and 400 on small ones; one with --init or a given start)",
      .least = 1, .automatic = ML_BLS_AUTO},
     {"max-iter", 0, CLI_COUNT, &options.max_iterations, "N",
      .help = "the most iterations from one start (default 500)"},

@@ -65,7 +65,7 @@ static const double START_ACCURACY = 1e-2;
 
 enum {
     FEWEST_STARTS = 12, /* of a full search: two rounds or more of every random kind of start */
-    MOST_STARTS = 120,  /* enough for the rule of core/multistart.h to end it */
+    MOST_STARTS = 400,  /* by then a minimum that draws one start in fifty is confirmed */
     EXACT = 1000,       /* a residual of so many rounding errors cannot be bettered */
     RIVAL_STARTS = 32,  /* after it, miss a rival that draws one start in eight once in 70 times */
     SMALL_CELLS = 1 << 20, /* up to here, starts are cheap enough for the full rule to apply */
