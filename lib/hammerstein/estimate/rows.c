@@ -35,7 +35,7 @@ typedef struct {
 static gsl_matrix *new_rows(ml_work *work, size_t count, size_t width)
 {
     gsl_matrix *rows = ml_matrix(work, count, (width + LANES - 1) / LANES * LANES);
-    if (rows)
+    if (!ml_failed(work))
         rows->size2 = width;
     return rows;
 }
