@@ -95,6 +95,13 @@ run_page() {
     run -1 grep -Ev '^$|:$| ml_|gomp_critical_user_ml_|__odr_asan\.ml_|\.resolver$|\.ifunc$' defined.txt
 }
 
+# The linker would take either one, in silence.
+@test "no two objects of the libraries define the same name" {
+    nm --defined-only --extern-only "$BUILD"/lib*.a | awk '$2 ~ /^[TDRi]$/ { print $3 }' >names.txt
+    grep -qx ml_cpd names.txt
+    assert_equal "$(sort names.txt | uniq -d)" ''
+}
+
 @test "the library's messages name options and programs only for a command line" {
     run -0 "$PYTHON" "$ROOT/test/library_messages.py" "$ROOT"
     assert_output ''
