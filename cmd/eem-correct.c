@@ -108,13 +108,14 @@ static void put_bands(const ml_scatter_band *bands)
     }
     cli_put(&(ml_entry){
         "scatter_widths", ML_TABLE, {2, {ML_SCATTER_LINES, 2}, widths}, columns, 2, NULL});
+    bool only_rayleigh = bands[ML_RAYLEIGH_1].above > 0 && bands[ML_RAMAN_1].above == 0;
     if (options.find_bands)
         cli_warn("chose --scatter %s: the widths in nm of the first Rayleigh, first Raman, second "
                  "Rayleigh and second Raman bands%s",
                  cli_join((cli_texts){ML_SCATTER_LINES, words}, ","),
-                 bands[ML_RAMAN_1].above > 0 ? ""
-                                             : "; no Raman band stands out, but a faint one may "
-                                               "show in the residuals of the fit");
+                 only_rayleigh ? "; no Raman band stands out, but a faint one may "
+                                 "show in the residuals of the fit"
+                               : "");
 }
 
 static void put_wavelengths(const char *name, const double *wavelengths, size_t count)

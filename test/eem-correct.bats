@@ -151,6 +151,9 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     printf '200,0.1\n400,-0.2\n700,0\n' >s01.csv
     run -0 "${correct[@]}" s01.csv
     assert_output --partial 'negative in 1 of 1 samples, down to -0.2'
+    printf '200,0.1\n280,0.1\n300,NaN\n320,0.1\n700,0\n' >s01.csv
+    run -0 "${correct[@]}" s01.csv
+    assert_output --partial 'missing over about 40 nm'
     printf '1,0.1\n2,0.2\n3,0.1\n' >s01.csv
     assert_refused 3 'does not cover any' "${correct[@]}" s01.csv
 }

@@ -101,11 +101,21 @@ static bool takes_more(const ml_eem_survey *survey, const ml_scatter_band *bands
     return false;
 }
 
-/* In multiples of half a nm. */
-static double safe_width(const ml_eem_survey *survey, ml_scatter_line line, double foot)
+static double in_half_nm(double width)
 {
-    double width = LINES[line].width * (isnan(foot) ? ML_USUAL_FOOT : foot);
-    return ceil(2 * fmax(width, ML_NEARLY_A_PACE * survey->step)) / 2;
+    return ceil(2 * width) / 2;
+}
+
+/* The tail of the second Rayleigh band is an image of that of the first. */
+static ml_scatter_band safe_band(const ml_eem_survey *survey, const ml_scatter_band *bands,
+                                 ml_scatter_line line, double foot)
+{
+    double width = fmax(LINES[line].width * (isnan(foot) ? ML_USUAL_FOOT : foot),
+                        ML_NEARLY_A_PACE * survey->step);
+    double image = line == ML_RAYLEIGH_2 ? ML_SECOND_ORDER_WIDTH : 0;
+    double below = fmin(image * bands[ML_RAYLEIGH_1].below, ML_FARTHEST_FOOT);
+    double above = fmin(image * bands[ML_RAYLEIGH_1].above, ML_FARTHEST_FOOT);
+    return (ml_scatter_band){in_half_nm(fmax(width, below)), in_half_nm(fmax(width, above))};
 }
 
 /* Whether a band along this line could have been measured, if it is so wide. */
@@ -143,19 +153,20 @@ void ml_guess_hidden_bands(ml_work *work, const ml_eem_survey *survey,
         scatters |= sightings[line].found;
     double seen = best_foot(survey->grid, sightings, bands);
     for (ml_scatter_line line = 0; line < ML_SCATTER_LINES && scatters; line++) {
-        double safe = safe_width(survey, line, seen);
-        bool in_view = is_in_view(survey->grid, bands, line, safe);
+        ml_scatter_band safe = safe_band(survey, bands, line, seen);
+        bool in_view = is_in_view(survey->grid, bands, line, fmin(safe.below, safe.above));
         bool unsure = sightings[line].found
                           ? !in_view || (isnan(sightings[line].foot) && !isnan(seen))
                           : is_overlooked(survey, line, in_view, seen);
-        ml_scatter_band wider = {fmax(bands[line].below, safe), fmax(bands[line].above, safe)};
+        ml_scatter_band wider = {fmax(bands[line].below, safe.below),
+                                 fmax(bands[line].above, safe.above)};
         if (!unsure || !takes_more(survey, bands, line, wider))
             continue;
         bands[line] = wider;
         if (!sightings[line].found)
             ml_warn(work,
-                    "the scans show too little of the %s band to measure it, so its width of %g nm "
-                    "is a guess; look for a stripe in the residuals of the fit",
-                    LINES[line].name, safe);
+                    "the scans show too little of the %s band to measure it, so its width is a "
+                    "guess; look for a stripe in the residuals of the fit",
+                    LINES[line].name);
     }
 }

@@ -55,6 +55,22 @@ static double highest_absorbance(const ml_eem_grid *grid, const double *emitted,
     return 2 * log10(highest);
 }
 
+/* How far from the nearest observed point a value of spectrum k is missing, at the most, where the
+ * scans need it and it is interpolated. */
+static double deepest_gap(const ml_eem_absorbance *all, size_t k, const spectrum *s, double least,
+                          double most)
+{
+    double from = fmax(least, s->wavelengths[0]), to = fmin(most, s->wavelengths[s->count - 1]);
+    double deepest = 0;
+    for (size_t at = k * all->length; at < (k + 1) * all->length; at++) {
+        double nm = all->wavelengths[at];
+        if (!isfinite(all->values[at]) && nm >= from && nm <= to)
+            deepest =
+                fmax(deepest, fabs(nm - s->wavelengths[ml_nearest(s->wavelengths, s->count, nm)]));
+    }
+    return deepest;
+}
+
 static void note(offenders *list, size_t sample, double amount, double allowed)
 {
     if (!(amount > allowed))
@@ -80,6 +96,15 @@ static void warn_of_negatives(ml_work *work, const ml_eem_scans *samples, offend
             "correction dims them; check its baseline",
             negative.count, samples->intensities.shape[0], -negative.worst,
             ml_sample_text(samples->names, negative.sample).text);
+}
+
+static void warn_of_gaps(ml_work *work, const ml_eem_scans *samples, offenders gapped)
+{
+    ml_warn(work,
+            "the absorbance does not cover the scans in %zu of %zu samples: that of %s is missing "
+            "over about %.0f nm, which a straight line bridges; check that it was not saturated",
+            gapped.count, samples->intensities.shape[0],
+            ml_sample_text(samples->names, gapped.sample).text, 2 * gapped.worst);
 }
 
 /* `s` is the spectrum of the worst sample. */
@@ -111,7 +136,7 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
         return;
     double least = fmin(grid->emission[0], grid->excitation[0]);
     double most = fmax(grid->emission[grid->rows - 1], grid->excitation[grid->columns - 1]);
-    offenders dark = {0}, negative = {0}, cut_short = {0};
+    offenders dark = {0}, negative = {0}, gapped = {0}, cut_short = {0};
     for (size_t k = 0; k < count; k++) {
         take_spectrum(work, absorbance, partner[k], &s);
         if (ml_failed(work))
@@ -130,6 +155,7 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
         double lowest_gain =
             fmin(gsl_stats_min(emitted, 1, grid->rows), gsl_stats_min(excited, 1, grid->columns));
         note(&negative, k, -2 * log10(lowest_gain) / path, ML_BASELINE_DRIFT);
+        note(&gapped, k, deepest_gap(absorbance, partner[k], &s, least, most), ML_BRIDGED_NM);
         note(&cut_short, k, fmax(from - least, most - to), ML_EEM_SAME_NM);
     }
     if (ml_failed(work))
@@ -138,6 +164,8 @@ void ml_inner_filter_gains(ml_work *work, const ml_eem_scans *samples, const ml_
         warn_of_darkness(work, samples, dark);
     if (negative.count > 0)
         warn_of_negatives(work, samples, negative);
+    if (gapped.count > 0)
+        warn_of_gaps(work, samples, gapped);
     if (cut_short.count > 0) {
         take_spectrum(work, absorbance, partner[cut_short.sample], &s);
         warn_of_ends(work, samples, cut_short, &s, least, most);

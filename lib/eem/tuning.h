@@ -33,6 +33,9 @@
 /* An absorbance this far below zero takes a twentieth of the light, and is no noise. */
 #define ML_BASELINE_DRIFT 0.05
 
+/* A band of absorbance can hide in a gap that reaches farther than this from the values. */
+#define ML_BRIDGED_NM 5.0
+
 /* ---- Finding the bands ---- */
 
 /* Second differences are taken over steps in this range, each twice the last. Shorter ones see
