@@ -106,16 +106,22 @@ static double in_half_nm(double width)
     return ceil(2 * width) / 2;
 }
 
-/* The tail of the second Rayleigh band is an image of that of the first. */
-static ml_scatter_band safe_band(const ml_eem_survey *survey, const ml_scatter_band *bands,
-                                 ml_scatter_line line, double foot)
+static double safe_width(const ml_eem_survey *survey, ml_scatter_line line, double foot)
 {
-    double width = fmax(LINES[line].width * (isnan(foot) ? ML_USUAL_FOOT : foot),
-                        ML_NEARLY_A_PACE * survey->step);
-    double image = line == ML_RAYLEIGH_2 ? ML_SECOND_ORDER_WIDTH : 0;
-    double below = fmin(image * bands[ML_RAYLEIGH_1].below, ML_FARTHEST_FOOT);
-    double above = fmin(image * bands[ML_RAYLEIGH_1].above, ML_FARTHEST_FOOT);
-    return (ml_scatter_band){in_half_nm(fmax(width, below)), in_half_nm(fmax(width, above))};
+    double width = LINES[line].width * (isnan(foot) ? ML_USUAL_FOOT : foot);
+    return in_half_nm(fmax(width, ML_NEARLY_A_PACE * survey->step));
+}
+
+static ml_scatter_band at_least(ml_scatter_band band, double below, double above)
+{
+    return (ml_scatter_band){fmax(band.below, below), fmax(band.above, above)};
+}
+
+/* A tail of the second Rayleigh band that cannot be followed is an image of that of the first. */
+static ml_scatter_band with_tails_of(ml_scatter_band second, ml_scatter_band first)
+{
+    return at_least(second, in_half_nm(fmin(ML_SECOND_ORDER_WIDTH * first.below, ML_FARTHEST_FOOT)),
+                    in_half_nm(fmin(ML_SECOND_ORDER_WIDTH * first.above, ML_FARTHEST_FOOT)));
 }
 
 /* Whether a band along this line could have been measured, if it is so wide. */
@@ -153,13 +159,14 @@ void ml_guess_hidden_bands(ml_work *work, const ml_eem_survey *survey,
         scatters |= sightings[line].found;
     double seen = best_foot(survey->grid, sightings, bands);
     for (ml_scatter_line line = 0; line < ML_SCATTER_LINES && scatters; line++) {
-        ml_scatter_band safe = safe_band(survey, bands, line, seen);
-        bool in_view = is_in_view(survey->grid, bands, line, fmin(safe.below, safe.above));
+        double safe = safe_width(survey, line, seen);
+        bool in_view = is_in_view(survey->grid, bands, line, safe);
         bool unsure = sightings[line].found
                           ? !in_view || (isnan(sightings[line].foot) && !isnan(seen))
                           : is_overlooked(survey, line, in_view, seen);
-        ml_scatter_band wider = {fmax(bands[line].below, safe.below),
-                                 fmax(bands[line].above, safe.above)};
+        ml_scatter_band wider = at_least(bands[line], safe, safe);
+        if (line == ML_RAYLEIGH_2 && !in_view)
+            wider = with_tails_of(wider, bands[ML_RAYLEIGH_1]);
         if (!unsure || !takes_more(survey, bands, line, wider))
             continue;
         bands[line] = wider;

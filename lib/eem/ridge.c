@@ -136,9 +136,10 @@ static double brightest_in(const ml_eem_scans *scans, size_t sample)
     size_t rows = scans->intensities.shape[1], columns = scans->intensities.shape[2];
     const double *x = scans->intensities.data + sample * rows * columns;
     double brightest = 0;
-    for (size_t c = 0; c < rows * columns; c++)
-        if (fabs(x[c]) > brightest && ml_eem_weight(scans, sample, c / columns, c % columns) > 0)
-            brightest = fabs(x[c]);
+    for (size_t i = 0; i < rows; i++)
+        for (size_t j = 0; j < columns; j++, x++)
+            if (fabs(*x) > brightest && ml_eem_weight(scans, sample, i, j) > 0)
+                brightest = fabs(*x);
     return brightest;
 }
 
