@@ -154,6 +154,6 @@ int main(int argc, char **argv)
 
     put_verdict(&result);
     put_model(&result);
-    cli_put_fit_in_use(&result, &records.first, options.train);
+    cli_put_fit_in_use(&result, &records.first, options.train, records.count);
     return cli_finish();
 }

@@ -65,6 +65,7 @@ typedef struct {
     const ml_entry *inputs, *output, *simulation;
     double sample_time, train, simulation_step;
     const char *time_unit;
+    bool dated; /* its times were dates or clock times */
 } fitted_record;
 
 static double number_or(const char *name, double otherwise)
@@ -80,7 +81,8 @@ static fitted_record recall_record(void)
                            .sample_time = number_or("sample_time", NAN),
                            .train = number_or("train", 0),
                            .simulation_step = number_or("simulation_step", 1),
-                           .time_unit = cli_has("time_unit") ? cli_text("time_unit") : NULL};
+                           .time_unit = cli_has("time_unit") ? cli_text("time_unit") : NULL,
+                           .dated = cli_has("time_origin")};
 }
 
 /* The model's columns serve where the record has them. Those known only by number serve only in
@@ -103,7 +105,8 @@ static void inherit_columns(const ml_entry *inputs, const ml_entry *output)
         columns.y = y;
 }
 
-/* A column that was only guessed to be the time may just count the samples. */
+/* A column that was only guessed to be the time may just count the samples, and dates cannot be
+ * compared with numbers of an unknown unit. */
 static void check_sample_time(const cli_time_axis *time, const fitted_record *fitted)
 {
     double ratio = cli_unit_ratio(time->unit, fitted->time_unit);
@@ -113,7 +116,8 @@ static void check_sample_time(const cli_time_axis *time, const fitted_record *fi
         "the record is sampled every %g and the model every %g; resample the record, or give "
         "--time-col none if only the units differ",
         time->step * ratio, fitted->sample_time);
-    if (!time->guessed)
+    bool comparable = !(fitted->dated && !time->unit) && !(time->origin && !fitted->time_unit);
+    if (!time->guessed && comparable)
         cli_fail(CLI_EXIT_INPUT, "%s", message);
     cli_warn("%s", message);
 }
@@ -160,7 +164,22 @@ static void run(const ml_hammerstein_model *model, const fitted_record *fitted)
     if (fitted->train > 0 && is_fitted_record(&record, fitted))
         cli_put_number("train", fitted->train);
     cli_put_simulation(model, &record, result.y_model, 1);
-    cli_outdate("^(train|simulation_step|time_start|time_origin)$");
+    cli_outdate("^(train|records|simulation_step|time_start|time_origin)$");
+}
+
+/* With what a picture needs for its axes. */
+static void put_analysis(const ml_hammerstein_model *model, const fitted_record *fitted)
+{
+    bool stated = columns.sample_time > 0;
+    double sample_time = stated ? columns.sample_time : fitted->sample_time;
+    cli_put_analysis(model, sample_time);
+    if (!isnan(sample_time))
+        cli_put_number("sample_time", sample_time);
+    if (fitted->time_unit && !stated)
+        cli_put_text("time_unit", fitted->time_unit);
+    if (fitted->inputs && !ml_has_values(fitted->inputs))
+        cli_put_texts("input_columns", fitted->inputs->texts, fitted->inputs->text_count);
+    cli_outdate("^time_unit$");
 }
 
 static void put_inverse(const ml_hammerstein_model *model)
@@ -190,8 +209,7 @@ int main(int argc, char **argv)
     if (takes_record)
         run(&model, &fitted);
     if (analyze)
-        cli_put_analysis(&model,
-                         columns.sample_time > 0 ? columns.sample_time : fitted.sample_time);
+        put_analysis(&model, &fitted);
     if (invert)
         put_inverse(&model);
     return cli_finish();

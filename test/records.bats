@@ -22,7 +22,9 @@ axis() {
 
 # steps SECONDS TIME...
 steps() {
-    log when "${@:2}"
+    local times=("${@:2}")
+    times=("${times[@]/#/\"}")
+    log when "${times[@]/%/\"}"
     assert_equal "$(axis)" "$1 s 0"
 }
 
@@ -44,11 +46,61 @@ refuses() {
     steps 60 '2/1/24 23:59' '3/1/24 00:00' '3/1/24 00:01'
     steps $((123 * 86400 / 4)) {10,11,12}/01/2023 01/01/2024 02/01/2024
     steps 1 20240131T235959 20240201T000000 20240201T000001
+    steps 1 'Wed Jan 31 23:59:59 2024' 'Thu Feb  1 00:00:00 CET 2024' 'Thu Feb 01 00:00:01 2024'
+    steps 1 'Wed, 31 Jan 2024 23:59:'{57,58,59}' GMT'
+    steps 1 2024-01-31_23-59-59 2024-02-01_00-00-00 '2024-02-01 00.00.01'
+    steps 60 'January 31, 2024 23:59' 'February 1, 2024 00:00' 'February 1, 2024 00:01'
+    steps 2 59:56 59:58 00:00 00:02
     steps 2 '0 days 23:59:58' '1 days 00:00:00' '1 days 00:00:02'
     log date,clock 2024-01-31,23:00 2024-02-01,12:00 2024-02-02,01:00
     assert_equal "$(axis)" '46800 s 0'
+    assert_equal "$(<said)" ''
     log timestamp 20240131235959 20240201000000 20240201000001
     assert_equal "$(axis)" '1 s 0'
+}
+
+@test "dates and clock times may be numbers without marks" {
+    for case in '86400 20240228 20240229 20240301 20240302' '2 95956 95958 100000 100002' \
+        '60 202401312358 202401312359 202402010000 202402010001'; do
+        read -ra fields <<<"$case"
+        log timestamp "${fields[@]:1}"
+        assert_equal "$(axis)" "${fields[0]} s 0"
+    done
+    log timestamp {0..70} {72..80}
+    refuses "from 70 to 72 at sample 72, a gap"
+    log time 0 20 40 {100..200..20}
+    refuses "from 40 to 100 at sample 4, a gap"
+}
+
+@test "local times pass a change to or from summer time, and no other lost hour" {
+    steps 60 '2024-10-27 02:'{58,59,00,01}
+    grep -q 'at sample 3, which is taken for a change to or from summer time' said
+    steps 1 '3/10/2024 '{1:59:59,3:00:00,3:00:01}' AM'
+    steps 3600 '2024-11-03 '{'00:00 EDT','01:00 EDT','01:00 EST','02:00 EST'}
+    steps 7200 '2024-03-31 0'{0,2,4,6}:00
+    log at '2024-03-30 '{01:58,01:59,03:00,03:01}
+    refuses "at sample 3, a gap"
+    log at '2024-03-31 '{01:58,01:59,03:00,03:01}Z
+    refuses "at sample 3, a gap"
+    log at '2024-03-31 '{01:28,01:29,02:30,02:31}
+    refuses "at sample 3, a gap"
+}
+
+@test "what is assumed of the times is told" {
+    steps 300 00:00 00:05 00:10
+    grep -q 'if they are minutes and seconds, give --sample-time 5$' said
+    steps 1 10:00:0{1,2} '' 10:00:0{4,5,6,7}
+    grep -q "'' at sample 3 is not a time" said
+    log at 10:00:0{1,2} '' 10:00:0{5,6,7,8}
+    refuses "at sample 3"
+    log at '31 janv. 10:00:0'{1,2,3}
+    assert_equal "$(axis)" '  '
+    grep -q "'31 janv. 10:00:01' cannot be read as a time" said
+    log tick {0..100..5}
+    assert_equal "$(axis)" '  '
+    grep -q 'if it is the time, give --time-col 1' said
+    "$PYTHON" -c "import scipy.io; scipy.io.savemat('log.mat', dict(u=[1., 2, 4], Ts=0.25))"
+    assert_equal "$(hammerstein-sim -q model.csv log.mat | value sample_time)" 0.25
 }
 
 @test "any even times that Python prints are read" {
@@ -68,7 +120,7 @@ END
 }
 
 @test "names of time columns give the unit, and Unix times their origin" {
-    for case in 'Time (sec)=s' 'time_ms=ms' 't [min]=min' 'Elapsed time (h)=h' 'seconds=s' 'TimeStamp='; do
+    for case in 'Time (sec)=s' 'time_ms=ms' 't [min]=min' 'Elapsed time (h)=h' 'seconds=s' 'TimeStamp=' 'ts='; do
         log "${case%=*}" 4 6 8
         assert_equal "$(axis)" "2 ${case#*=} 4"
     done
@@ -81,7 +133,7 @@ END
 
 @test "columns that are no times are left alone" {
     for column in 'T 20 21 25 26' 'Hold_Time 1 1 1 5 5 5' 'timestamp 3 1 2 1' 'runtime 1 2 9' 'note a b c' \
-        'day 2024-01-01 2024-01-01 2024-01-01'; do
+        'shift 06:00 06:00 06:00' 'day 2024-01-01 2024-01-01 2024-01-01'; do
         read -ra fields <<<"$column"
         log "${fields[@]}"
         assert_equal "$(axis)" '  '
@@ -110,7 +162,7 @@ END
     refuses "column timestamp are not evenly spaced: they go from 0 to 600 at sample 2, a gap"
     log time 0 1 2 2 3
     refuses "at sample 4, standing still"
-    log time '2024-10-27 02:'{58,59,00,01}
+    log time '2024-10-26 02:'{58,59,00,01}
     refuses "at sample 3, backwards"
     log time 10:00:0{1,2,0,4}
     refuses "at sample 3, backwards"
@@ -148,6 +200,10 @@ END
     assert_equal "$(axis)" '1 min 1'
     log 'time (min)' 60 120 180
     refuses "sampled every 3600 and the model every 60"
+    sed -i '$i time_origin,10:00:00' model.csv
+    log t 1 2 3
+    assert_equal "$(axis)" '1  1'
+    grep -q "sampled every 1 and the model every 60" said
 }
 
 @test "signals may be vectors of a bundle or of a MAT-file" {

@@ -127,3 +127,17 @@ assert "No poles" in output("fir.csv", "-p", "poles", "-f", "svg")
 EOF
     assert_refused 3 'hammerstein-sim --analyze' tensor-plot "$ROOT/test/fixtures/0.1.0/hammerstein.csv" -p bode
 }
+
+@test "a title tells one record's simulation from the fit of all, and an analysis keeps its unit" {
+    check <<'EOF'
+run("hammerstein-fit -q record.csv --validate record.csv -u 2 -y 3 --poles 1 --lags 1 --delay 2 --degree 2 -o two.npz")
+title = panels("two.npz", "-p", "simulation")[0].texts[0]
+assert title == "Simulation of record 1 of 2: overall fit 100.0 %, validation 100.0 %"
+run("hammerstein-sim -q -k two.npz record.csv -o one.npz")
+assert panels("one.npz", "-p", "simulation")[0].texts[0] == "Simulation: fit 100.0 %"
+run("hammerstein-sim model.npz --analyze -o analysis.npz")
+assert "frequency (Hz)" in panels("analysis.npz", "-p", "bode")[0].texts
+run("hammerstein-sim model.npz --analyze -k --sample-time 7 -o analysis.npz")
+assert "frequency (cycles per unit of time)" in panels("analysis.npz", "-p", "bode")[0].texts
+EOF
+}

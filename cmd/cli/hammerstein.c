@@ -97,7 +97,8 @@ void cli_put_simulation(const ml_hammerstein_model *model, const cli_record *rec
     cli_put_table("simulation", table, names);
 }
 
-void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record, size_t train)
+void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record, size_t train,
+                        size_t records)
 {
     const ml_hammerstein_model *model = &result->model;
     enum { MOST_ROWS = 10000 }; /* more than a picture shows, and a model's file stays small */
@@ -112,5 +113,7 @@ void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *r
     cli_put_analysis(model, record->time.step);
     if (fitted.size < samples)
         cli_put_count("train", train);
+    if (records > 1)
+        cli_put_count("records", records);
     cli_put_simulation(model, record, y_model, (samples + MOST_ROWS - 1) / MOST_ROWS);
 }

@@ -21,9 +21,9 @@ void cli_put_simulation(const ml_hammerstein_model *model, const cli_record *rec
                         const gsl_vector *y_model, size_t step);
 
 /* Writes both for a model that was fitted to the first `train` samples of the record, or for 0 to
- * all of them. */
-void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record,
-                        size_t train);
+ * all of them. The record is the first of so many `records`. */
+void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *record, size_t train,
+                        size_t records);
 
 /* The rows of a program's `writes` for them. */
 /* clang-format off */
@@ -45,6 +45,7 @@ void cli_put_fit_in_use(const ml_hammerstein_result *result, const cli_record *r
     {"train", "so many samples were fitted, if the rest validate"}
 #define CLI_FIT_IN_USE_ENTRIES                                                                     \
     CLI_ANALYSIS_ENTRIES, CLI_SIMULATION_ENTRIES,                                                  \
+    {"records", "how many there were, if several; simulation then holds the first"},                \
     {"simulation_step", "if a long record was thinned: row i of simulation is sample i times this"}
 /* clang-format on */
 

@@ -134,6 +134,10 @@ static void check_unnamed_time(const casting *c)
         cli_warn("%s: column 1 looks like the time, and is not evenly spaced at sample %zu; the "
                  "model takes the samples to be even, so resample the record",
                  source, sampling.at + 1);
+    else if (!c->taken[0] && sampling.step != 1 && !(c->columns.sample_time > 0))
+        cli_note("%s: column 1 rises evenly; if it is the time, give --time-col 1, or else times "
+                 "count samples",
+                 source);
 }
 
 static gsl_matrix inputs_of(const ml_entry *table, cli_texts names)
@@ -183,6 +187,8 @@ cli_record cli_read_record(cli_record_columns columns, bool output_needed)
         check_unnamed_time(&c);
     if (columns.sample_time > 0)
         record.time = (cli_time_axis){.step = columns.sample_time};
+    else if (time_used && !c.times.values)
+        record.time = cli_time_axis_beside(c.table);
     record.sample_time = record.time.step;
     return record;
 }

@@ -1,4 +1,6 @@
 /* The table of a record, which may have come as separate vectors. */
+#include <string.h>
+
 #include "cli/record.h"
 #include "linalg/linalg.h"
 
@@ -82,13 +84,15 @@ static const char *column_name(const ml_entry *entry, size_t j)
     return j < entry->text_count ? entry->texts[j] : cli_format("%s_%zu", entry->name, j + 1);
 }
 
-static const ml_entry *join_columns(const ml_entry *leading)
+static const ml_entry *join_columns(const ml_entry *leading, const char *input_name)
 {
     const ml_entry *entries = cli_input()->entries, *end = entries + cli_input()->count;
     size_t rows = length_of(leading), width = 0, filled = 0;
     for (const ml_entry *entry = entries; entry < end; entry++)
         width += columns_in(entry, rows);
-    if (width == 1)
+    /* A lone row is one sample of several signals, unless it is named as the input. */
+    bool input_row = leading->values.shape[0] < rows && strcmp(leading->name, input_name) == 0;
+    if (width == 1 && !input_row)
         return cli_find(leading->name);
 
     const char **names = cli_alloc(width, sizeof *names);
@@ -117,5 +121,5 @@ const ml_entry *cli_record_table(cli_record_columns columns)
         check_length(columns.u.values[p], leading);
     check_length(columns.y ? columns.y : "y", leading);
     check_length(columns.time, leading);
-    return join_columns(leading);
+    return join_columns(leading, columns.u.count ? columns.u.values[0] : "u");
 }

@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <time.h>
 
 #include "io/text/ascii.h"
 #include "io/text/sampling.h"
@@ -48,8 +47,7 @@ static const char *after_word(const char *name, const char *word)
     return starts ? name + strlen(word) : NULL;
 }
 
-/* The unit of time that ends a name such as "Time (sec)", "t_ms" or "seconds", or NULL. */
-static const char *unit_in(const char *name)
+const char *cli_time_unit_in(const char *name)
 {
     size_t end = strlen(name), start = 0;
     while (end > 0 && strchr(")] .", name[end - 1]))
@@ -73,24 +71,60 @@ static name_kind kind_of_name(const char *name)
     const char *inside = strcasestr(name, "time"); /* "Elapsed time", "SampleTime" */
     bool has_time =
         inside && (inside == name || *inside == 'T' || !isalpha((unsigned char)inside[-1]));
-    return has_time || (after_word(name, "t") && unit_in(name)) ? PERHAPS_TIME : NOT_TIME;
+    return has_time || strcmp(name, "ts") == 0 || (after_word(name, "t") && cli_time_unit_in(name))
+               ? PERHAPS_TIME
+               : NOT_TIME;
 }
 
 static cli_times times_of_stamps(ml_stamps stamps)
 {
     gsl_vector *seconds = cli_alloc(1, sizeof *seconds);
     *seconds = ml_as_vector(cli_alloc(stamps.count, sizeof(double)), stamps.count);
-    ml_elapsed_seconds(&stamps, seconds->data);
-    return (cli_times){.values = seconds, .column = SIZE_MAX, .stamps = stamps};
+    ml_stamp_guesses guesses = ml_elapsed_seconds(&stamps, seconds->data);
+    return (cli_times){.values = seconds, .column = SIZE_MAX, .stamps = stamps, .guesses = guesses};
 }
 
-/* Numbers like 20240131235959, which are dates written without their marks. */
-static bool holds_packed_dates(const gsl_vector *values)
+/* A number like 20240131235959, 202401312359, 20240131 or 235959, as a moment's text. */
+static const char *unpacked(double number)
 {
+    if (!(number >= 0) || number != floor(number))
+        return cli_format("%.15g", number);
+    const char *digits = cli_format("%06.0f", number);
+    if (strlen(digits) == 6)
+        return cli_format("%.2s:%.2s:%.2s", digits, digits + 2, digits + 4);
+    return strlen(digits) == 12 ? cli_format("%s00", digits) : digits;
+}
+
+static size_t even_samples(const gsl_vector *times)
+{
+    if (times->size < 2)
+        return times->size;
+    ml_sampling sampling = ml_judge_sampling(cli_work(), times);
+    cli_check(cli_work()->status);
+    return sampling.fault ? sampling.at : times->size;
+}
+
+/* Numbers are dates or clock times without their marks if they stay even for far longer as such.
+ * With all fourteen digits they can be nothing else. */
+static cli_times times_of_numbers(const gsl_vector *values)
+{
+    enum { FAR_LONGER = 4 }; /* than a gap from 40 to 100 would explain */
+    cli_times plain = {.values = values};
     double first = gsl_vector_get(values, 0);
     ml_moment moment;
-    return first > 1.97e13 && first < 2.1e13 &&
-           ml_read_moment(cli_format("%.0f", first), false, &moment);
+    if (!ml_read_moment(unpacked(first), false, &moment))
+        return plain;
+    bool sure = first > 1.97e13 && first < 2.1e13;
+    size_t even = even_samples(values);
+    if (!sure && (even == values->size || !ml_runs_like_time(values)))
+        return plain;
+    const char **texts = cli_alloc(values->size, sizeof *texts);
+    for (size_t k = 0; k < values->size; k++)
+        texts[k] = unpacked(gsl_vector_get(values, k));
+    cli_times packed = times_of_stamps((ml_stamps){values->size, texts, NULL});
+    size_t even_if_packed = even_samples(packed.values);
+    return sure || even_if_packed == values->size || even_if_packed / FAR_LONGER > even ? packed
+                                                                                        : plain;
 }
 
 cli_times cli_times_in_column(const ml_entry *table, size_t column)
@@ -100,13 +134,7 @@ cli_times cli_times_in_column(const ml_entry *table, size_t column)
     gsl_matrix rows = ml_as_matrix(table->values.data, table->values.shape[0], width);
     gsl_vector *values = cli_alloc(1, sizeof *values);
     *values = ml_column(&rows, column);
-    cli_times times = {.values = values};
-    if (holds_packed_dates(values)) {
-        const char **texts = cli_alloc(values->size, sizeof *texts);
-        for (size_t k = 0; k < values->size; k++)
-            texts[k] = cli_format("%.0f", gsl_vector_get(values, k));
-        times = times_of_stamps((ml_stamps){values->size, texts, NULL});
-    }
+    cli_times times = times_of_numbers(values);
     times.column = column;
     times.name =
         column < table->text_count && *table->texts[column] ? table->texts[column] : number;
@@ -147,8 +175,9 @@ static cli_times find_stamps(size_t rows, const char *named)
         return (cli_times){.column = SIZE_MAX};
     cli_times times = times_of_stamps(
         (ml_stamps){rows, (dates ? dates : clocks)->texts, dates && clocks ? clocks->texts : NULL});
-    /* The day on which all was measured is no time axis. */
-    return clocks || ml_runs_like_time(times.values) ? times : (cli_times){.column = SIZE_MAX};
+    /* The day or the hour at which all was measured is no time axis. */
+    bool runs = clocks ? !gsl_vector_isnull(times.values) : ml_runs_like_time(times.values);
+    return runs || (clocks && named) ? times : (cli_times){.column = SIZE_MAX};
 }
 
 static cli_times find_by_name(const ml_entry *table, const bool *taken, name_kind kind)
@@ -211,89 +240,4 @@ cli_times cli_find_times(const ml_entry *table, const char *named, const bool *t
     if (!times.values)
         times = find_capital_t(table, taken);
     return times.values ? times : find_faulty(table, taken);
-}
-
-static const char *time_text(const cli_times *times, size_t k)
-{
-    const ml_stamps *stamps = &times->stamps;
-    if (!stamps->moments)
-        return cli_format("%.15g", gsl_vector_get(times->values, k));
-    return stamps->clocks ? cli_format("%s %s", stamps->moments[k], stamps->clocks[k])
-                          : stamps->moments[k];
-}
-
-static _Noreturn void refuse(const char *source, const cli_times *times, ml_sampling sampling)
-{
-    const char *which = times->name ? cli_format(" in column %s", times->name) : "";
-    size_t k = sampling.at;
-    if (sampling.fault == ML_TIME_MISSING)
-        cli_fail(CLI_EXIT_INPUT,
-                 "%s: '%s'%s at sample %zu is not a time; correct it, or give --time-col none to "
-                 "ignore the times",
-                 source, time_text(times, k), which, k + 1);
-    const char *usual = cli_format("%g%s", sampling.step, times->stamps.moments ? " s" : "");
-    const char *const advice[] = {
-        [ML_TIME_REPEATED] = ", standing still; remove one of the rows",
-        [ML_TIME_BACKWARDS] = ", backwards; sort the rows or split the record there",
-        [ML_TIME_GAP] = cli_format(", a gap among steps of %s; split or fill the record", usual),
-        [ML_TIME_NEW_RATE] = cli_format(", among steps of %s; resample the record", usual)};
-    cli_fail(
-        CLI_EXIT_INPUT,
-        "%s: the times%s are not evenly spaced: they go from %s to %s at sample %zu%s, or give "
-        "--time-col none to ignore them",
-        source, which, time_text(times, k - 1), time_text(times, k), k + 1, advice[sampling.fault]);
-}
-
-/* Loggers write the state before a step and the step itself under one time. */
-static bool starts_with_step(const gsl_vector *times, const gsl_matrix *u)
-{
-    if (times->size < 3 || gsl_vector_get(times, 0) != gsl_vector_get(times, 1) ||
-        gsl_vector_get(times, 1) == gsl_vector_get(times, 2))
-        return false;
-    gsl_vector before = ml_row(u, 0), after = ml_row(u, 1);
-    return !gsl_vector_equal(&before, &after);
-}
-
-/* Unix time is known by its size: that of the years from 2001 to 2100, in one of four units. */
-static void count_from_unix_time(cli_time_axis *axis, double first)
-{
-    static const char *const unix_units[] = {"s", "ms", "µs", "ns"};
-    for (size_t i = 0; i < sizeof unix_units / sizeof *unix_units; i++) {
-        double per_second = pow(1000, (double)i), seconds = floor(first / per_second);
-        if (seconds < 1e9 || seconds > 4.1e9 || cli_unit_ratio(axis->unit, unix_units[i]) != 1)
-            continue;
-        struct tm calendar;
-        char date[32];
-        strftime(date, sizeof date, "%FT%TZ", gmtime_r(&(time_t){(time_t)seconds}, &calendar));
-        axis->origin = cli_format("%s", date);
-        axis->start -= seconds * per_second;
-        axis->unit = unix_units[i];
-    }
-}
-
-cli_time_axis cli_time_axis_of(const char *source, const cli_times *times, const gsl_matrix *u)
-{
-    if (!times->values || times->values->size < 2)
-        return (cli_time_axis){.step = NAN};
-    size_t first = starts_with_step(times->values, u);
-    gsl_vector judged = ml_segment(times->values, first, times->values->size - first);
-    ml_sampling sampling = ml_judge_sampling(cli_work(), &judged);
-    cli_check(cli_work()->status);
-    sampling.at += first;
-    if (sampling.fault)
-        refuse(source, times, sampling);
-    if (sampling.coarse)
-        cli_warn(
-            "%s: the times repeat, as if the clock were coarser than the sampling; the samples "
-            "are taken to be %g apart",
-            source, sampling.step);
-
-    double start = gsl_vector_get(&judged, 0);
-    cli_time_axis axis = {.start = start - (double)first * sampling.step,
-                          .step = sampling.step,
-                          .unit = times->stamps.moments ? "s" : unit_in(times->name),
-                          .origin = times->stamps.moments ? time_text(times, 0) : NULL,
-                          .guessed = times->guessed};
-    count_from_unix_time(&axis, start);
-    return axis;
 }

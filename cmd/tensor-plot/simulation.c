@@ -24,9 +24,13 @@ static const char *heading(void)
     const char *text = cli_has("horizon")
                            ? cli_format("Prediction with horizon %g", cli_number("horizon"))
                            : "Simulation";
+    bool several = cli_has("records");
+    if (several)
+        text = cli_format("%s of record 1 of %g", text, cli_number("records"));
     if (isfinite(number_or("fit_percent", NAN)))
-        text = cli_format("%s: fit %.1f %%", text, cli_number("fit_percent"));
-    if (cli_has("train") && isfinite(number_or("validation_fit_percent", NAN)))
+        text = cli_format("%s: %sfit %.1f %%", text, several ? "overall " : "",
+                          cli_number("fit_percent"));
+    if ((several || cli_has("train")) && isfinite(number_or("validation_fit_percent", NAN)))
         text = cli_format("%s, validation %.1f %%", text, cli_number("validation_fit_percent"));
     return text;
 }

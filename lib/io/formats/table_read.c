@@ -5,6 +5,7 @@
 
 #include "io/formats/text.h"
 #include "io/text/ascii.h"
+#include "io/text/moment.h"
 #include "io/walk.h"
 
 enum {
@@ -179,6 +180,14 @@ static void warn_of_totals(const table *t)
                       last);
 }
 
+/* Nobody expects such a column among the values. */
+static bool is_clock_time(const char *text)
+{
+    ml_moment moment;
+    return strchr(text, ':') &&
+           (ml_read_moment(text, false, &moment) || ml_read_moment(text, true, &moment));
+}
+
 /* The first column of text gives the row labels, and each other one an entry of its own. */
 static void add_text_columns(table *t, size_t mode)
 {
@@ -193,7 +202,7 @@ static void add_text_columns(table *t, size_t mode)
         if (t->texts[j].count > 0 &&
             (reader->options->axes_expected || !only_numbers_rows(&t->texts[j]))) {
             const char *entry = !labelled ? ml_labels_name(mode) : named ? name : numbered;
-            if (j > 0)
+            if (j > 0 && !is_clock_time(t->texts[j].bytes.data))
                 ml_remark(reader, 0,
                           "column %zu holds text, such as '%.40s', so it is not among the values; "
                           "it is the entry %s",
