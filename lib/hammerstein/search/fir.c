@@ -169,6 +169,24 @@ static window best_window(ml_work *work, regression *r, prices price, size_t lea
     return best;
 }
 
+/* Early lags are dear, so a window is paid for each that it skips. That must not carry it past a
+ * weak response altogether, which one price for all lags finds. */
+static window response_window(ml_work *work, regression *r, prices price, size_t most)
+{
+    const size_t any = ML_HAMMERSTEIN_AUTO;
+    window chosen = best_window(work, r, price, 0, most, any);
+    if (chosen.skipped == 0 || price.late_lag == price.early_lag)
+        return chosen;
+    prices even = {price.early_lag, price.early_lag, price.basis_function};
+    window core = best_window(work, r, even, 0, most, any);
+    size_t last = core.skipped + core.lags - 1;
+    if (chosen.skipped <= last)
+        return chosen;
+    chosen = best_window(work, r, price, 0, last, any);
+    chosen.score = core.score; /* the pay is no evidence of a response */
+    return chosen;
+}
+
 static size_t given_lags(const ml_training *t, size_t input)
 {
     return t->orders[input].poles ? ML_HAMMERSTEIN_AUTO : t->orders[input].lags;
@@ -202,7 +220,7 @@ static void choose_window(const task *k, bool continued)
         regression r = regress(k, k->branch, ML_BLS_Y);
         if (ml_failed(t->data.work))
             return;
-        chosen = best_window(t->data.work, &r, price, 0, most_skipped, ML_HAMMERSTEIN_AUTO);
+        chosen = response_window(t->data.work, &r, price, most_skipped);
         bool found = deviance(&r, 0) - chosen.score > FOUND_PRICES * price.early_lag;
         enough = span == longest || (found && 4 * (chosen.skipped + chosen.lags) <= 3 * span);
         continued = found;
@@ -245,10 +263,12 @@ static bool choose_order(const task *k)
     return true;
 }
 
+/* It is fitted to the differences of an integrated output, and gets its integrator afterwards. */
 static ml_hammerstein_branch first_branch(const ml_training *t, size_t input)
 {
     size_t order = ml_is_spline(t->options->basis) ? FIRST_KNOTS : FIRST_DEGREE;
     ml_hammerstein_branch branch = ml_new_branch(t, input, order);
+    branch.integrator = false;
     ml_set_window(t->data.work, &branch, branch.delay, ml_given_or(given_lags(t, input), 1));
     return branch;
 }
