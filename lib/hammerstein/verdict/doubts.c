@@ -113,8 +113,8 @@ static bool doubt_feedback(const evidence *x)
     ml_raise_doubt(
         x->work, ML_DOUBT_FEEDBACK,
         "input %zu moves with the residuals, as under feedback control or with too long a delay, "
-        "which biases "
-        "the model; {give --auto, or --noise-order auto|set noise_order to ML_HAMMERSTEIN_AUTO}",
+        "which biases the model; {give --auto, or --noise-order auto|set noise_order to "
+        "ML_HAMMERSTEIN_AUTO}",
         input + 1);
     return true;
 }
@@ -222,6 +222,14 @@ static bool doubt_dependence(const evidence *x)
     return true;
 }
 
+static const char *noise_advice(const evidence *x)
+{
+    bool has_model = x->t->options->noise_order != 0;
+    if (x->work->context->command_line)
+        return has_model ? "a higher --noise-order" : "--noise-order auto";
+    return has_model ? "a higher noise_order" : "a noise model";
+}
+
 /* The offset's error is the one that slow noise inflates most, and resonant noise inflates others.
  */
 static void doubt_bands(const evidence *x, double correlation)
@@ -233,8 +241,8 @@ static void doubt_bands(const evidence *x, double correlation)
         ml_raise_doubt(
             x->work, ML_DOUBT_CORRELATED_RESIDUALS,
             "the residuals are correlated (%.2f between neighbours), so the standard errors "
-            "and bands are too narrow; {--noise-order auto|a noise model} allows for that",
-            correlation);
+            "and bands are too narrow; %s allows for that",
+            correlation, noise_advice(x));
 }
 
 void ml_judge_runs(const ml_training *t, ml_fit_facts facts, ml_runs *runs,
