@@ -52,6 +52,53 @@ step() {
     assert_near "$(step 1 21 | hammerstein-fit -q | value gain)" 0.7 0.03
 }
 
+@test "a step test keeps its dead time when the output wanders" {
+    system 400 0.03 'u[k] = k >= 2; s = 0.98 * s + 0.02 * 30 * u[k-15]; e = 0.99 * e + v[k] / 30; y = s + e' >record.csv
+    for options in --auto --poles=1; do
+        hammerstein-fit record.csv "$options" -q -o model.csv
+        assert_equal "$(value poles model.csv) $(value lags model.csv)" "1 1"
+        assert_near "$(value delay model.csv)" 15 1
+    done
+    system 300 0.003 'u[k] = k >= 2; a = 0.9 * a + 0.1 * u[k-8]; s = 0.95 * s + 0.05 * a; e = 0.9 * e + v[k] / 500; y = s + e' >record.csv
+    assert_equal "$(hammerstein-fit record.csv --auto -q | value poles)" 2
+}
+
+@test "a step into an integrator gives its rate, with one sample before it" {
+    system 300 0.01 'u[k] = 30 + 10 * (k >= 1); s += k < 8 ? 0 : (u[k-8] - 30) / 1000; y = 5 + s' >record.csv
+    for options in --auto --integrator; do
+        hammerstein-fit record.csv "$options" --strict -o model.csv
+        assert_near "$(value rate_gain model.csv)" 0.001 0.00001
+    done
+    system 300 0.01 'u[k] = k >= 100; s += k < 0 ? 0 : u[k-8] / 100 - 0.004; y = s' >record.csv
+    assert_near "$(hammerstein-fit record.csv --integrator --strict | value rate_gain)" 0.01 0.0001
+}
+
+@test "two inputs into an integrator keep their delays" {
+    system 400 0.1 "$PLANT a = 0.5 * a + 0.3 * v[k-12]; y += (s - 1.1 + a) / 4" >record.csv
+    hammerstein-fit record.csv -u u,v --integrator --strict -o model.csv
+    assert_equal "$(part delay model.csv)" "2 12"
+    assert_near "$(value noise_deviation model.csv)" 0.1 0.01
+}
+
+@test "a weak response is not skipped when the residuals are correlated" {
+    system 400 0 'n[k] = draw(); y = 0.4 * u[k-3] + 0.3 * u[k-4] + n[k] - n[k-1]' >record.csv
+    assert_equal "$(hammerstein-fit record.csv --degree 1 -q | value delay)" 3
+}
+
+@test "an input without effect gets no dynamics, and the others get their own" {
+    system 400 0.1 "$PLANT a = 0.9 * a + 0.3 * v[k-12]^2; y = s + a" |
+        awk '{ print $0 "," (NR == 1 ? "idle" : sin(NR * NR)) }' >record.csv
+    hammerstein-fit record.csv -u u,idle,v --auto --strict -o model.csv
+    assert_equal "$(part poles model.csv), $(part lags model.csv)" "2 0 1, 2 1 1"
+}
+
+@test "f does not swing in the gaps of a skewed input" {
+    system 400 0.02 'u[k] = 1 / (u[k] + 2.05); y = clip(u[k-1], 2, 6)' >record.csv
+    hammerstein-fit record.csv --poles auto -q -o model.csv
+    assert_number "$(tensor-cat model.csv --only nonlinearity -f plain |
+        awk -F, 'NR > 1 && $3^2 > most { most = $3^2 } END { print sqrt(most) }')" 'v < 8'
+}
+
 @test "a step test that does not start at rest has its state estimated" {
     step 60 '30 * exp(-k / 40)' >record.csv
     hammerstein-fit record.csv --poles 1 -o model.csv
@@ -137,7 +184,8 @@ END
 69.6 generator.csv --train 500
 70 tclab.csv -u 2,3 -y 4 --train 400
 END
-    hammerstein-fit "$DATA/records/tclab_step.csv" -u Q1 -y T1 --poles 1 --lags 1 -q -o model.csv
+    hammerstein-fit "$DATA/records/tclab_step.csv" -u Q1 -y T1 --auto -q -o model.csv
+    assert_near "$(value dead_time model.csv)" 19 2
     assert_near "$(value gain model.csv)" 0.688 0.005
     assert_near "$(part time_constants model.csv)" 146 3
 }

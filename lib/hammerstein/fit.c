@@ -42,6 +42,7 @@ static void refine(solution *x)
         return;
     x->t.data.at_rest = x->choice.at_rest;
     x->t.data.drift = x->choice.drift;
+    x->t.data.balanced = x->choice.balanced;
     x->t.data.first = ml_knows_the_past(&x->t) ? 0 : ml_first_sample(model);
     if (ml_has_output_map(model) || ml_noise_order(model) > 0)
         x->estimate = ml_minimize_errors(data, model, ML_FINAL_LIMITS);

@@ -45,8 +45,9 @@ static const double LEAST_CHANGE = 0.04; /* of the range; less may be the noise 
  * of squares below this share of that from rest. */
 static const double MOVING_START_SHARE = 0.25;
 
-/* A few steps show a g only if it leaves white noise, and this share of the sum of squares. */
-static const double STEP_OUTPUT_MAP_SHARE = 0.5;
+/* In a step test, a g or a further pole or lag may be following the wander of the output unless it
+ * brings the sum of squares to the first share. Wander hardly ever gives it the second. */
+static const double STEP_RICHER_SHARE = 0.5, STEP_DECISIVE_SHARE = 0.1;
 
 /* The search */
 
@@ -114,6 +115,10 @@ enum { EARLY_PART = 20 };
 /* In parameters: for a slow plant, and for any other slow mode or a drift. Noise that is correlated
  * over the whole record hides from the variance inflation, and a real mode gains far more. */
 static const double SLOW_PLANT_CHARGE = 2, SLOW_MODE_CHARGE = 8;
+
+/* In parameters for each bend of a polynomial that swings in the gaps of a long tail. A limit lets
+ * it still follow the bulk of the input, where the basis is not open. */
+static const double MOST_SWING_CHARGE = 8;
 
 /* An unstable start has its poles multiplied by this until it is stable, so that they stay slow. */
 static const double POLE_SHRINKAGE = 0.98;

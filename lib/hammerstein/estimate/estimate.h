@@ -20,6 +20,7 @@ typedef struct {
     bool offset, drift;
     bool at_rest;     /* the states of the filters are not fitted */
     bool only_states; /* nothing else is */
+    bool balanced;    /* integrators stand still at their anchors, so no bias is fitted */
 } ml_data_set;
 
 typedef struct {

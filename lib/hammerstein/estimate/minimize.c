@@ -67,12 +67,14 @@ static void select_columns(const refiner *r, point *at, freedom which)
     ml_lsq_select(factor, r->data->only_states || which == STATES ? l->states.first : 0, l->count,
                   SIZE_MAX);
     hold_states(r->data, at);
+    /* Each bias, and the drift, would add the same ramp. */
+    bool ramp_is_set = !r->data->offset || r->data->drift || r->data->balanced;
     for (size_t p = 0; p < at->model.inputs; p++) {
         const ml_branch_layout *branch = &l->branches[p];
         hold_largest(factor, branch->numerator, &at->model.branches[p].numerator);
-        /* Each bias, and the drift, would add the same ramp. */
-        if (p > 0 || !r->data->offset || r->data->drift)
+        if (ramp_is_set)
             hold(factor, branch->bias);
+        ramp_is_set |= branch->bias.count > 0;
         if (linear) {
             hold(factor, branch->numerator);
             hold(factor, branch->denominator);

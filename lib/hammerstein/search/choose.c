@@ -8,7 +8,7 @@
 #include "hammerstein/estimate/residuals.h"
 #include "hammerstein/search/search.h"
 
-static bool any_poles(const ml_training *t, bool open)
+bool ml_any_poles(const ml_training *t, bool open)
 {
     bool found = false;
     for (size_t p = 0; p < t->inputs; p++)
@@ -48,7 +48,7 @@ static size_t first_to_count(const ml_training *t, const ml_hammerstein_model *g
 static void climb(ml_search *s, const ml_candidate *seeds, size_t count)
 {
     size_t *poles = ml_alloc(s->t.data.work, s->t.inputs, sizeof *poles), failures = 0;
-    size_t highest = any_poles(&s->t, true) ? HIGHEST_POLES : 1;
+    size_t highest = ml_any_poles(&s->t, true) ? HIGHEST_POLES : 1;
     ml_candidate below = {0};
     for (size_t n = 1; n <= highest && failures < POLE_PATIENCE; n++) {
         if (ml_failed(s->t.data.work) || (n > 1 && ml_is_spent(s)))
@@ -70,17 +70,16 @@ static void climb(ml_search *s, const ml_candidate *seeds, size_t count)
 static void climb_from_best(ml_search *s)
 {
     ml_candidate seed = s->best;
-    if (any_poles(&s->t, false))
+    if (ml_any_poles(&s->t, false))
         climb(s, &seed, 1);
     ml_move_orders_and_poles(s);
 }
 
-/* The filters and f, by the error of simulation. `fir` may be NULL if poles are allowed. */
-static void choose_filters(ml_search *s, const ml_hammerstein_model *fir)
+void ml_choose_filters(ml_search *s, const ml_hammerstein_model *fir)
 {
     ml_candidate seeds[2];
     size_t count = 0;
-    if (any_poles(&s->t, false))
+    if (ml_any_poles(&s->t, false))
         seeds[count++] = ml_scan_first_order(s, fir);
     if (fir) {
         ml_search without = ml_branch_off(s);
@@ -88,10 +87,11 @@ static void choose_filters(ml_search *s, const ml_hammerstein_model *fir)
         ml_try_start(&without, &model);
         seeds[count++] = without.best;
     }
-    if (any_poles(&s->t, false))
+    if (ml_any_poles(&s->t, false))
         climb(s, seeds, count);
     if (fir && may_lack_poles(&s->t))
         ml_offer_candidate(s, &seeds[count - 1]);
+    ml_settle_each_input(s);
     ml_move_orders_and_poles(s);
 }
 
@@ -101,44 +101,15 @@ static void choose_filters_and_start(ml_search *s, const ml_hammerstein_model *f
     bool open = s->t.options->initial == ML_INITIAL_AUTO && ml_is_step_test(&s->t);
     ml_search moving = *s;
     s->t.data.at_rest |= open;
-    choose_filters(s, fir);
-    if (!open || !any_poles(&s->t, false))
+    ml_choose_filters(s, fir);
+    if (!open || !ml_any_poles(&s->t, false))
         return;
     *s->work_left = STAGE_WORK;
-    choose_filters(&moving, fir);
+    ml_choose_filters(&moving, fir);
     if (ml_outranks(&moving.best, &s->best) &&
         (moving.best.squares < MOVING_START_SHARE * s->best.squares ||
          ml_leaves_white_noise(&moving)))
         *s = moving;
-}
-
-/* A slow pole may have taken up the drift, so the filters are chosen afresh. A drift is carried far
- * beyond the record, and must therefore leave nothing else to explain. */
-static void try_drift(ml_search *s)
-{
-    ml_search other = ml_branch_off(s);
-    ml_hammerstein_model model = ml_copy_best(s);
-    other.t.data.drift = true;
-    ml_try_start(&other, &model);
-    if (ml_failed(s->t.data.work) ||
-        (s->best.surcharge == 0 && !ml_outranks(&other.best, &s->best)))
-        return;
-    choose_filters(&other, NULL);
-    ml_candidate charged = other.best;
-    charged.surcharge += SLOW_PLANT_CHARGE;
-    if (ml_outranks(&charged, &s->best) && ml_leaves_white_noise(&other))
-        *s = other;
-}
-
-static void choose_trend(ml_search *s)
-{
-    const ml_hammerstein_options *o = s->t.options;
-    if (!o->choose_trend || o->integrator || o->drift || !any_poles(&s->t, true))
-        return;
-    ml_try_integrator(s);
-    *s->work_left = STAGE_WORK;
-    if (o->offset && !ml_is_step_test(&s->t) && !ml_failed(s->t.data.work))
-        try_drift(s);
 }
 
 /* Whether it would win if it shed a few parameters. */
@@ -163,7 +134,7 @@ static void choose_output_map(ml_search *s)
     if (!open)
         s->best = mapped.best;
     else if (!ml_is_step_test(&s->t) ||
-             (mapped.best.squares < STEP_OUTPUT_MAP_SHARE * s->best.squares &&
+             (mapped.best.squares < STEP_RICHER_SHARE * s->best.squares &&
               ml_leaves_white_noise(&mapped)))
         ml_offer_candidate(s, &mapped.best);
 }
@@ -192,6 +163,21 @@ static void forbid_direct_terms(ml_search *s, ml_hammerstein_model *model)
             model->branches[p].delay = 1;
 }
 
+/* Feedback has biased the choice between a bend in f and one in g, so it is made again. */
+static void try_without_output_map(ml_search *s)
+{
+    if (!ml_has_output_map(&s->best.model) || s->t.options->output_degree != ML_HAMMERSTEIN_AUTO)
+        return;
+    ml_signals signals = ml_best_signals(s);
+    ml_hammerstein_model model = ml_copy_best(s);
+    ml_fit_output_map(&s->t.data, &signals, 1, &model);
+    ml_search other = ml_branch_off(s);
+    *s->work_left = STAGE_WORK;
+    ml_try_start(&other, &model);
+    ml_move_orders_and_poles(&other);
+    ml_offer_candidate(s, &other.best);
+}
+
 /* Whitening is efficient, and under feedback it removes a bias. But where the residual is misfit
  * and not noise, it spoils the slow response; an open order is then left at 0 here. */
 static void choose_noise(ml_search *s)
@@ -212,10 +198,12 @@ static void choose_noise(ml_search *s)
     if (feedback)
         forbid_direct_terms(&whitened, &model);
     ml_try_start(&whitened, &model);
-    if (feedback)
+    if (feedback) {
         climb_from_best(&whitened);
-    else if (stated || simulates_as_well(s, &whitened))
+        try_without_output_map(&whitened);
+    } else if (stated || simulates_as_well(s, &whitened)) {
         ml_move_orders_and_poles(&whitened);
+    }
     if (stated || feedback || simulates_as_well(s, &whitened))
         *s = whitened;
 }
@@ -239,24 +227,24 @@ static void revise(ml_search *s, const ml_training *more)
 static bool is_plain(const ml_training *t)
 {
     const ml_hammerstein_options *o = t->options;
-    return !any_poles(t, false) && o->output_degree <= 1 && o->noise_order == 0 && !o->integrator &&
-           !o->drift && !o->choose_basis;
+    return !ml_any_poles(t, false) && o->output_degree <= 1 && o->noise_order == 0 &&
+           !o->integrator && !o->drift && !o->choose_basis;
 }
 
 ml_choice ml_choose_model(const ml_training *t)
 {
     if (is_plain(t))
-        return (ml_choice){ml_fit_fir(t), ml_knows_the_past(t), false};
+        return (ml_choice){ml_fit_fir(t), ml_knows_the_past(t), false, false};
     double work_left = STAGE_WORK;
     ml_search s = {.t = ml_head_of(t, SEARCH_SAMPLES), .work_left = &work_left};
-    bool guided = !ml_is_step_test(t) || !any_poles(t, false);
+    bool guided = !ml_is_step_test(t) || !ml_any_poles(t, false);
     ml_hammerstein_model fir = guided ? ml_fit_fir(&s.t) : (ml_hammerstein_model){0};
     if (ml_failed(t->data.work))
         return (ml_choice){0};
     s.t.data.first = guided ? first_to_count(&s.t, &fir) : 0;
     choose_filters_and_start(&s, guided ? &fir : NULL);
-    void (*const stages[])(ml_search *) = {choose_trend, choose_output_map, ml_try_splines,
-                                           ml_drop_loose_poles, choose_noise};
+    void (*const stages[])(ml_search *) = {ml_choose_trend, ml_prefer_low_order, choose_output_map,
+                                           ml_try_splines,  ml_drop_loose_poles, choose_noise};
     for (size_t i = 0; i < sizeof stages / sizeof *stages && !ml_failed(t->data.work); i++) {
         work_left = STAGE_WORK;
         stages[i](&s);
@@ -265,7 +253,7 @@ ml_choice ml_choose_model(const ml_training *t)
         ml_training more = ml_head_of(t, GROWTH * ml_length(&s.t.data));
         revise(&s, &more);
     }
-    return (ml_choice){s.best.model, s.t.data.at_rest, s.t.data.drift};
+    return (ml_choice){s.best.model, s.t.data.at_rest, s.t.data.drift, s.t.data.balanced};
 }
 
 /* Akaike's estimate of the error on new data. */

@@ -1,25 +1,24 @@
 /* What a model is charged in the criterion: its parameters, and more for those that fit the record
  * at the cost of what happens beyond it. */
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 #include "hammerstein/search/search.h"
 
-/* A polynomial through a few uneven levels swings between them. It is charged its mean variance
- * over the range, in units of that at the levels, which for even levels is its number of
- * coefficients. */
-static double curve_parameters(ml_work *work, const ml_hammerstein_branch *branch,
-                               const ml_levels *levels)
+enum { GRID = 32, BINS = 128 };
+
+/* The variance, on a grid over the range, of a polynomial through values of variance 1 at these
+ * levels. */
+static void swing_between(ml_work *work, const ml_hammerstein_branch *branch,
+                          const ml_levels *levels, double variance[GRID])
 {
-    enum { GRID = 32 };
     size_t size = branch->coefficients.size, count = levels->count;
-    if (ml_is_spline(branch->basis) || size == 1 || count > GRID || count <= size)
-        return (double)size;
     ml_mark mark = ml_work_mark(work);
     gsl_matrix *at_levels = ml_matrix(work, size + 1, count),
                *between = ml_matrix(work, size + 1, GRID);
     gsl_matrix *weights = ml_matrix(work, count, GRID);
     if (ml_failed(work))
-        return 0;
+        return;
     double grid[GRID];
     for (size_t i = 0; i < GRID; i++)
         grid[i] = levels->low + (levels->high - levels->low) * ((double)i + 0.5) / GRID;
@@ -34,9 +33,54 @@ static double curve_parameters(ml_work *work, const ml_hammerstein_branch *branc
         ml_basis_values(&legendre, &points[i], &varying);
     }
     ml_least_squares(work, at_levels, between, weights);
-    double variance = pow(ml_frobenius(weights), 2) * (double)count / GRID;
+    for (size_t i = 0; i < GRID; i++) {
+        gsl_vector column = ml_column(weights, i);
+        variance[i] = pow(gsl_blas_dnrm2(&column), 2);
+    }
     ml_release(work, mark);
-    return fmax((double)size, variance - 1);
+}
+
+/* A polynomial through a few uneven levels swings between them. It is charged its mean variance
+ * over the range, in units of that at the levels, which for even levels is its number of
+ * coefficients. */
+static double swing_among_few(ml_work *work, const ml_hammerstein_branch *branch,
+                              const ml_levels *levels)
+{
+    double variance[GRID] = {0}, size = (double)branch->coefficients.size;
+    if (levels->count <= branch->coefficients.size)
+        return 0;
+    swing_between(work, branch, levels, variance);
+    return fmax(gsl_stats_mean(variance, 1, GRID) * (double)levels->count - 1 - size, 0);
+}
+
+/* Among many levels it swings in the gaps of a long tail. It is charged the variance there beyond
+ * that of one sample. Levels that lie close together count as one. */
+static double swing_among_many(ml_work *work, const ml_hammerstein_branch *branch,
+                               const ml_levels *levels)
+{
+    double values[BINS + 1] = {levels->low}, variance[GRID] = {0}, excess = 0;
+    double width = levels->high / BINS - levels->low / BINS;
+    double most = MOST_SWING_CHARGE * (double)(branch->coefficients.size - 1);
+    ml_levels apart = {levels->low, levels->high, 1, values};
+    for (size_t i = 0; i < levels->count && apart.count <= BINS; i++)
+        if (levels->values[i] - values[apart.count - 1] >= width)
+            values[apart.count++] = levels->values[i];
+    if (apart.count <= branch->coefficients.size)
+        return most;
+    swing_between(work, branch, &apart, variance);
+    for (size_t i = 0; i < GRID; i++)
+        excess += fmax(variance[i] - 1, 0) / GRID;
+    return fmin(excess, most);
+}
+
+static double curve_parameters(ml_work *work, const ml_hammerstein_branch *branch,
+                               const ml_levels *levels)
+{
+    double size = (double)branch->coefficients.size;
+    if (ml_is_spline(branch->basis) || size == 1)
+        return size;
+    return size + (levels->count > GRID ? swing_among_many(work, branch, levels)
+                                        : swing_among_few(work, branch, levels));
 }
 
 /* Whether the step response makes most of its way after the first part of a record of this length.
@@ -87,6 +131,7 @@ double ml_count_parameters(const ml_training *t, const ml_hammerstein_model *mod
     size_t count =
         ml_max(model->output.coefficients.size, 1) - 1 + ml_noise_order(model) + t->data.drift;
     count += t->data.count * (t->data.at_rest ? ml_has_integrator(model) : ml_state_size(model));
+    count -= t->data.balanced;
     double curves = 0;
     for (size_t p = 0; p < model->inputs; p++) {
         const ml_hammerstein_branch *branch = &model->branches[p];

@@ -135,12 +135,13 @@ void ml_move_orders(ml_search *s)
     for (size_t round = 0; round < MOST_DESCENTS && moved && !ml_is_spent(s); round++) {
         moved = move_output_degree(s);
         for (size_t p = 0; p < s->t.inputs && !ml_is_spent(s); p++) {
+            if (s->only_input && *s->only_input != p)
+                continue;
             moved |= move_order(s, p);
             for (size_t step = 0; step < LONGEST_SPAN && !ml_is_spent(s) && move_window(s, p);
                  step++)
                 moved = true;
         }
-
         moved |= move_noise_order(s);
     }
 }
@@ -155,6 +156,7 @@ static ml_candidate with_poles(const ml_search *s, size_t input, size_t count)
         poles[p] = p == input ? count : ML_HAMMERSTEIN_AUTO;
     ml_search other = ml_branch_off(s);
     other.most_lags = ml_max(count + SPARE_LAGS, s->best.model.branches[input].numerator.size + 1);
+    other.only_input = &input;
     ml_try_poles(&other, &s->best, poles);
     ml_move_orders(&other);
     return other.best;
@@ -166,8 +168,7 @@ static bool try_pole_count(ml_search *s, size_t input, size_t count)
     return ml_offer_candidate(s, &candidate);
 }
 
-/* Whether the best model has a minimum nearby, and does not slide off towards the unit circle. */
-static bool has_minimum(const ml_search *s)
+bool ml_has_minimum(const ml_search *s)
 {
     ml_hammerstein_model model = ml_copy_best(s);
     ml_limits limits = {CONFIRMING_ITERATIONS, FINAL_STEP, INFINITY, false};
@@ -177,12 +178,10 @@ static bool has_minimum(const ml_search *s)
 
 void ml_drop_loose_poles(ml_search *s)
 {
-    bool open = false;
-    for (size_t p = 0; p < s->t.inputs; p++)
-        open |= s->t.orders[p].poles == ML_HAMMERSTEIN_AUTO;
+    bool open = ml_any_poles(&s->t, true);
     ml_search fewer = *s;
     for (size_t round = 0; open && round <= POLE_PATIENCE && !ml_is_spent(s); round++) {
-        if (has_minimum(&fewer)) {
+        if (ml_has_minimum(&fewer)) {
             *s = fewer;
             return;
         }
@@ -221,6 +220,41 @@ void ml_move_orders_and_poles(ml_search *s)
     }
 }
 
+/* An input without effect has a filter that follows the noise, from which small moves do not lead
+ * away. This tries the least that the options allow it. */
+static bool try_bare_branch(ml_search *s, size_t input)
+{
+    const ml_hammerstein_orders *stated = &s->t.orders[input];
+    ml_hammerstein_model model = ml_copy_best(s);
+    if (ml_is_spent(s) || ml_given_or(stated->poles, 0) > 0 || ml_given_or(stated->lags, 1) > 1)
+        return false;
+    ml_hammerstein_branch *branch = &model.branches[input];
+    branch->numerator.size = branch->denominator.size = 1;
+    branch->numerator.data[0] = 1;
+    branch->delay = ml_given_or(stated->delay, s->least_delay);
+    if (ml_given_order(&s->t, input, branch->basis) == ML_HAMMERSTEIN_AUTO)
+        ml_change_basis(&s->t, input, branch->basis, ml_least_order(branch->basis), branch);
+    gsl_vector_set_zero(&branch->coefficients);
+    return ml_try_start(s, &model);
+}
+
+/* Until here the inputs have had the same number of poles, which suits only the most demanding. */
+void ml_settle_each_input(ml_search *s)
+{
+    for (size_t p = 0; p < s->t.inputs && s->t.inputs > 1 && !ml_failed(s->t.data.work); p++) {
+        *s->work_left = STAGE_WORK;
+        if (try_bare_branch(s, p))
+            continue;
+        ml_search turn = *s;
+        turn.only_input = &p;
+        ml_move_orders(&turn);
+        for (size_t round = 0; round < MOST_DESCENTS && !ml_is_spent(s); round++)
+            if (!move_poles(&turn, p))
+                break;
+        s->best = turn.best;
+    }
+}
+
 /* All the inputs of a saved model have one kind of basis. Each spline starts out as rich as the
  * polynomial, and a line stays one. */
 static void try_spline(ml_search *s, ml_basis basis)
@@ -243,6 +277,9 @@ static void try_spline(ml_search *s, ml_basis basis)
     ml_try_start(&other, &model);
     for (size_t p = 0; p < model.inputs && !ml_is_spent(&other); p++)
         move_order(&other, p);
+    /* The filters were tuned to the polynomial, which may have been too stiff. */
+    if (other.best.squares < s->best.squares && ml_is_step_test(&s->t))
+        ml_move_orders(&other);
     /* The best of many numbers of knots gains something by chance, which is charged here. */
     other.best.parameters++;
     if (ml_offer_candidate(s, &other.best)) {
@@ -257,36 +294,4 @@ void ml_try_splines(ml_search *s)
         return;
     try_spline(s, ML_LINEAR_SPLINE);
     try_spline(s, ML_CUBIC_SPLINE);
-}
-
-/* Divides F by 1 - 1/q and drops the remainder, which is small if F has a pole near 1. */
-static bool take_out_slow_pole(ml_hammerstein_branch *branch, double samples)
-{
-    gsl_vector *F = &branch->denominator;
-    double remainder = gsl_vector_sum(F);
-    if (F->size == 1)
-        return false;
-    F->size--;
-    for (size_t i = 1; i < F->size; i++)
-        F->data[i] += F->data[i - 1];
-    branch->integrator = true;
-    return ml_is_stable(F) && remainder * samples < INTEGRATOR_DECAYS * gsl_vector_sum(F);
-}
-
-void ml_try_integrator(ml_search *s)
-{
-    ml_hammerstein_model model = ml_copy_best(s), trial = ml_copy_best(s);
-    if (ml_failed(s->t.data.work))
-        return;
-    double samples = (double)ml_length(&s->t.data) / (double)s->t.data.count;
-    for (size_t p = 0; p < model.inputs; p++)
-        if (s->t.orders[p].poles == ML_HAMMERSTEIN_AUTO &&
-            take_out_slow_pole(&trial.branches[p], samples))
-            model.branches[p] = trial.branches[p];
-    if (!ml_has_integrator(&model))
-        return;
-    ml_search other = ml_branch_off(s);
-    ml_try_start(&other, &model);
-    ml_move_orders_and_poles(&other);
-    ml_offer_candidate(s, &other.best);
 }

@@ -55,8 +55,7 @@ static ml_hammerstein_branch first_branch(const ml_search *s, size_t input,
     return branch;
 }
 
-/* Only the delays, and the orders of f, are still as the options have them. */
-static ml_search first_order_search(const ml_search *s, size_t factor)
+ml_search ml_first_order_search(const ml_search *s, size_t factor)
 {
     ml_search relaxed = ml_branch_off(s);
     ml_hammerstein_orders *orders = ml_alloc(s->t.data.work, s->t.inputs, sizeof *orders);
@@ -108,11 +107,11 @@ static void refine_rate(const ml_search *s, size_t factor, ml_hammerstein_model 
 ml_candidate ml_scan_first_order(const ml_search *s, const ml_hammerstein_model *fir)
 {
     size_t factor = ml_max(ml_observed(&s->t.data) / SCANNED_SAMPLES, 1);
-    ml_search coarse = first_order_search(s, factor);
+    ml_search coarse = ml_first_order_search(s, factor);
     scan_all(&coarse, factor == 1 ? fir : NULL);
     if (factor == 1 || ml_failed(s->t.data.work))
         return coarse.best;
-    ml_search fine = first_order_search(s, 1);
+    ml_search fine = ml_first_order_search(s, 1);
     refine_rate(s, factor, &coarse.best.model);
     ml_try_start(&fine, &coarse.best.model);
     return fine.best;

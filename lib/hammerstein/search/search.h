@@ -4,19 +4,6 @@
 
 #include "hammerstein/training.h"
 
-/* choose.c */
-
-typedef struct {
-    ml_hammerstein_model model; /* near its minimum */
-    bool at_rest, drift;
-} ml_choice;
-
-/* The model that the options ask for, with all that they leave open chosen. */
-ml_choice ml_choose_model(const ml_training *t);
-
-/* After a short search, the error to be expected with poles or g, over that of this plain model. */
-double ml_error_of_richer_model(const ml_training *t, const ml_choice *plain);
-
 /* candidate.c */
 
 /* A fitted model, and what it is judged by. */
@@ -33,8 +20,9 @@ typedef struct {
 typedef struct {
     ml_training t;
     size_t least_delay;
-    size_t most_lags;  /* to which a numerator may grow; 0 for any */
-    double *work_left; /* shared with the searches that branch off */
+    size_t most_lags;         /* to which a numerator may grow; 0 for any */
+    const size_t *only_input; /* whose orders may move; NULL for all */
+    double *work_left;        /* shared with the searches that branch off */
     ml_candidate best;
 } ml_search;
 
@@ -63,6 +51,25 @@ ml_hammerstein_model ml_copy_best(const ml_search *s);
 ml_signals ml_best_signals(const ml_search *s);
 bool ml_leaves_white_noise(const ml_search *s);
 
+/* choose.c */
+
+typedef struct {
+    ml_hammerstein_model model; /* near its minimum */
+    bool at_rest, drift, balanced;
+} ml_choice;
+
+/* The model that the options ask for, with all that they leave open chosen. */
+ml_choice ml_choose_model(const ml_training *t);
+
+/* After a short search, the error to be expected with poles or g, over that of this plain model. */
+double ml_error_of_richer_model(const ml_training *t, const ml_choice *plain);
+
+/* Whether any input may have poles; or with `open`, has their number left to the search. */
+bool ml_any_poles(const ml_training *t, bool open);
+
+/* The filters and f, by the error of simulation. `fir` may be NULL if poles are allowed. */
+void ml_choose_filters(ml_search *s, const ml_hammerstein_model *fir);
+
 /* complexity.c */
 
 /* Those that all the models of a search have are left out. */
@@ -90,6 +97,9 @@ ml_hammerstein_model ml_fit_fir(const ml_training *experiments);
 
 /* scan.c */
 
+/* A search among models with one pole and one lag, on the record decimated by this factor. */
+ml_search ml_first_order_search(const ml_search *s, size_t factor);
+
 /* A model with one pole for each input that may have poles; its other orders may not be the stated
  * ones. The delays of `fir`, unless that is NULL, are among those that are tried. */
 ml_candidate ml_scan_first_order(const ml_search *s, const ml_hammerstein_model *fir);
@@ -108,7 +118,11 @@ void ml_move_orders_and_poles(ml_search *s);
 
 void ml_try_splines(ml_search *s);
 
-void ml_try_integrator(ml_search *s);
+/* Gives each of several inputs a turn, with work of its own. */
+void ml_settle_each_input(ml_search *s);
+
+/* Whether the best model has a minimum nearby, and does not slide off towards the unit circle. */
+bool ml_has_minimum(const ml_search *s);
 
 /* If the best model has no minimum, takes one with fewer poles that has, and fits nearly as well.
  */
@@ -117,6 +131,15 @@ void ml_drop_loose_poles(ml_search *s);
 /* Changes the basis of a branch, and keeps f as well as it can. */
 void ml_change_basis(const ml_training *t, size_t input, ml_basis basis, size_t order,
                      ml_hammerstein_branch *branch);
+
+/* trend.c */
+
+void ml_choose_trend(ml_search *s);
+
+/* step.c */
+
+/* Settles on one or two poles for a step test, unless the best model is clearly better. */
+void ml_prefer_low_order(ml_search *s);
 
 /* sensor.c */
 
