@@ -99,3 +99,13 @@ fit_tank() {
     tr '\n' ' ' <"$ROOT/docs/hammerstein-use.md" | grep -F "$(printf 'gains %.2f degrees' "$gain")" |
         grep -qF "$(printf 'dead time of %.0f s, with time constants of %.0f s and %.1f s' "$dead" "$slow" "$fast")"
 }
+
+@test "a gain that hides the input's effect comes with a warning" {
+    awk 'BEGIN { print "u,y"; for (k = 0; k < 60; k++) { u = k * 4 % 11 - 5; print u "," u * u } }' >square.csv
+    hammerstein-fit square.csv --degree 2 --lags 1 --delay 0 -o model.csv 2>said
+    assert_near "$(value gain model.csv)" 0 1e-9
+    grep -q 'f of input 1 ends near where it starts' said
+    tank 100 | fit_tank -o model.csv
+    hammerstein-sim model.csv --analyze 2>said >/dev/null
+    assert_equal "$(<said)" ''
+}

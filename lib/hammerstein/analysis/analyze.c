@@ -144,6 +144,22 @@ static double chord_slope(ml_work *work, const ml_hammerstein_model *model, size
     return slope * output_chord(g, level + gain * low, level + gain * high);
 }
 
+static void warn_of_flat_chord(ml_work *work, const ml_hammerstein_branch *branch, size_t p)
+{
+    double u[SPAN_GRID], f[SPAN_GRID] = {0};
+    for (size_t i = 0; i < SPAN_GRID; i++)
+        u[i] = branch->low + (branch->high - branch->low) * (double)i / (SPAN_GRID - 1);
+    gsl_vector points = ml_as_vector(u, SPAN_GRID), values = ml_as_vector(f, SPAN_GRID);
+    ml_nonlinearity(work, branch, &points, f);
+    double span = gsl_vector_max(&values) - gsl_vector_min(&values);
+    if (fabs(f[SPAN_GRID - 1] - f[0]) < LEAST_CHORD_SHARE * span)
+        ml_warn(
+            work,
+            "f of input %zu ends near where it starts, so gain and the magnitudes in "
+            "frequency_response understate its effect; take the slope of f at your operating point",
+            p + 1);
+}
+
 static void set_times(const ml_hammerstein_branch *branch, const ml_roots *roots, size_t p,
                       double sample_time, ml_hammerstein_analysis *result)
 {
@@ -181,6 +197,7 @@ static void analyze(ml_work *work, const ml_hammerstein_model *model, const ml_r
     for (size_t p = 0; p < model->inputs && !ml_failed(work); p++) {
         const ml_hammerstein_branch *branch = &model->branches[p];
         double slope = chord_slope(work, model, p);
+        warn_of_flat_chord(work, branch, p);
         set_gains(branch, slope, p, sample_time, result);
         set_times(branch, &roots[p], p, sample_time, result);
 

@@ -9,6 +9,10 @@
 /* A step response that settles below this share of its peak has no time constant to speak of. */
 #define LEAST_SETTLED_SHARE 0.5
 
+/* If the ends of f differ by less than this share of its span, the slope between them is far from
+ * any that the plant shows. */
+#define LEAST_CHORD_SHARE 0.25
+
 /* The frequency response starts this factor below its slowest corner, where it is flat. */
 #define BELOW_SLOWEST_CORNER 30.0
 
@@ -21,6 +25,8 @@ enum {
     FREQUENCIES = 200,
     /* Steps in which the phase is followed for each half turn of the longest lag. */
     STEPS_PER_HALF_TURN = 4,
+    /* Points at which the span of f is measured; a few per cent are accurate enough. */
+    SPAN_GRID = 65,
     /* Rows of the inverse: one for each per cent of the span of f. */
     INVERSE_ROWS = 101,
     /* Points at which f is searched for turns: 16 for each of the most coefficients it can have. */
