@@ -177,8 +177,6 @@ static void put_analysis(const ml_hammerstein_model *model, const fitted_record 
         cli_put_number("sample_time", sample_time);
     if (fitted->time_unit && !stated)
         cli_put_text("time_unit", fitted->time_unit);
-    if (fitted->inputs && !ml_has_values(fitted->inputs))
-        cli_put_texts("input_columns", fitted->inputs->texts, fitted->inputs->text_count);
     cli_outdate("^time_unit$");
 }
 
@@ -212,5 +210,7 @@ int main(int argc, char **argv)
         put_analysis(&model, &fitted);
     if (invert)
         put_inverse(&model);
+    if (!takes_record && fitted.inputs && !ml_has_values(fitted.inputs))
+        cli_put_texts("input_columns", fitted.inputs->texts, fitted.inputs->text_count);
     return cli_finish();
 }

@@ -137,6 +137,8 @@ run("hammerstein-sim -q -k two.npz record.csv -o one.npz")
 assert panels("one.npz", "-p", "simulation")[0].texts[0] == "Simulation: fit 100.0 %"
 run("hammerstein-sim model.npz --analyze -o analysis.npz")
 assert "frequency (Hz)" in panels("analysis.npz", "-p", "bode")[0].texts
+run("hammerstein-sim -q model.npz --invert -o inverse.npz")
+assert "valve_1 (%)" in panels("inverse.npz")[0].texts
 run("hammerstein-sim model.npz --analyze -k --sample-time 7 -o analysis.npz")
 assert "frequency (cycles per unit of time)" in panels("analysis.npz", "-p", "bode")[0].texts
 EOF

@@ -1,6 +1,7 @@
 /* A MAT-file for a program that does not link libmatio: the tensor-cat beside it converts it. */
 #include <libgen.h>
 #include <limits.h>
+#include <signal.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -12,9 +13,12 @@
 
 static bool copy_to(ml_source *source, int file)
 {
-    for (size_t size = 0; (size = ml_peek(source, 1)) > 0; source->at += size)
-        if (write(file, source->at, size) != (ssize_t)size)
+    for (size_t size = 0; (size = ml_peek(source, 1)) > 0;) {
+        ssize_t written = write(file, source->at, size);
+        if (written <= 0)
             return false;
+        source->at += written;
+    }
     return lseek(file, 0, SEEK_SET) == 0;
 }
 
@@ -35,6 +39,7 @@ static bool convert(int matlab, int npz)
     char *arguments[] = {"tensor-cat", "--format", "npz", NULL};
     pid_t child = 0;
     int status = 0;
+    signal(SIGCHLD, SIG_DFL); /* if the caller ignores it, waitpid finds no child */
     bool done = posix_spawn_file_actions_adddup2(&actions, matlab, STDIN_FILENO) == 0 &&
                 posix_spawn_file_actions_adddup2(&actions, npz, STDOUT_FILENO) == 0 &&
                 posix_spawn(&child, path, &actions, NULL, arguments, environ) == 0 &&

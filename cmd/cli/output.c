@@ -201,7 +201,7 @@ static ml_bundle select_entries(const ml_bundle *all)
     return chosen;
 }
 
-/* Whether the entry only says what the rows and columns of the table `simulation` are. */
+/* Whether the entry only says what the rows and columns of `simulation` or `inverse` are. */
 static bool is_caption(const ml_bundle *all, const char *name)
 {
     static const char *const captions[] = {"input_columns", "output_column", "sample_time",
@@ -209,7 +209,8 @@ static bool is_caption(const ml_bundle *all, const char *name)
                                            "start_samples"};
     for (size_t i = 0; i < sizeof captions / sizeof *captions; i++)
         if (strcmp(name, captions[i]) == 0)
-            return cli.only.count == 0 && ml_bundle_find(all, "simulation");
+            return cli.only.count == 0 &&
+                   (ml_bundle_find(all, "simulation") || ml_bundle_find(all, "inverse"));
     return false;
 }
 
