@@ -223,7 +223,8 @@ np.savez('all.npz', **entries); scipy.io.savemat('all.mat', entries)"
     assert_refused 3 "among 3 columns: u_1, u_2, y" hammerstein-fit matrix.npz
     hammerstein-fit -q matrix.npz -u u_1,u_2 --degree 1 --lags 1 --delay 0 -o fit.csv
     assert_near "$(hammerstein-sim fit.csv matrix.npz | value fit_percent)" 100 1e-6
-    assert_equal "$(env --ignore-signal=CHLD hammerstein-sim fit.csv all.mat --only sample_time -f plain)" 0.25
+    assert_equal "$(env --ignore-signal=CHLD hammerstein-sim model.csv all.mat -u a --only sample_time -f plain)" 0.25
+    assert_refused 3 "among the vectors t, a, b, z, short; give -u" hammerstein-fit all.mat
     head -c 300 all.mat >cut.mat
     assert_refused 3 "cut.mat: tensor-cat could not convert" hammerstein-fit cut.mat
 }

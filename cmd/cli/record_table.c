@@ -112,11 +112,29 @@ static const ml_entry *join_columns(const ml_entry *leading, const char *input_n
     return table;
 }
 
+/* Beside a matrix, the rows or columns of a MAT-file could all be meant. */
+static void ask_for_names_of_vectors(void)
+{
+    const ml_bundle *input = cli_input();
+    cli_texts names = {0};
+    for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++)
+        if (length_of(entry) > 1 && entry->values.order == 2)
+            cli_append(&names, entry->name);
+    if (names.count > 1)
+        cli_fail(CLI_EXIT_INPUT,
+                 "%s: the signals are not clear among the vectors %s; give -u NAME and -y NAME",
+                 input->entries->source, cli_join(names, ", "));
+}
+
 const ml_entry *cli_record_table(cli_record_columns columns)
 {
-    const ml_entry *leading = cli_has("record") ? NULL : leading_vector(columns);
-    if (!leading)
+    if (cli_has("record"))
         return cli_only_table("record");
+    const ml_entry *leading = leading_vector(columns);
+    if (!leading) {
+        ask_for_names_of_vectors();
+        return cli_only_table("record");
+    }
     for (size_t p = 0; p < columns.u.count; p++)
         check_length(columns.u.values[p], leading);
     check_length(columns.y ? columns.y : "y", leading);

@@ -140,8 +140,9 @@ static bool take_clock(const char **at, ml_moment *moment)
     bool compact = moment->has_date && digits_at(*at) == 6;
     if (!take_number(at, 1, compact ? 2 : 5, &hours))
         return false;
-    const char mark[] = {moment->has_date && (**at == '-' || **at == '.') ? **at : ':', 0};
-    if (!(compact || take_word(at, mark)) || !take_number(at, 1, 2, &minutes))
+    const char mark[] = {**at, 0}; /* the same stands before the seconds */
+    const char *marks = moment->has_date ? ":-." : ":";
+    if (!(compact || take_one_of(at, marks)) || !take_number(at, 1, 2, &minutes))
         return false;
     bool has_seconds = compact || take_word(at, mark);
     if (has_seconds && !take_number(at, 1, 2, &seconds))
