@@ -175,7 +175,7 @@ END
 }
 
 @test "the sample before a step may share its time" {
-    log time 0 0 1 2 3
+    log time 0 {0..200}
     assert_equal "$(axis)" '1  -1'
     sed -i '3s/,.*/,2,4/' log.csv
     refuses "at sample 2, standing still"

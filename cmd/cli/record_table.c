@@ -116,14 +116,15 @@ static const ml_entry *join_columns(const ml_entry *leading, const char *input_n
 static void ask_for_names_of_vectors(void)
 {
     const ml_bundle *input = cli_input();
-    cli_texts names = {0};
+    const char **names = cli_alloc(input->count, sizeof *names);
+    size_t count = 0;
     for (const ml_entry *entry = input->entries; entry < input->entries + input->count; entry++)
         if (length_of(entry) > 1 && entry->values.order == 2)
-            cli_append(&names, entry->name);
-    if (names.count > 1)
+            names[count++] = entry->name;
+    if (count > 1)
         cli_fail(CLI_EXIT_INPUT,
                  "%s: the signals are not clear among the vectors %s; give -u NAME and -y NAME",
-                 input->entries->source, cli_join(names, ", "));
+                 input->entries->source, cli_join((cli_texts){count, names}, ", "));
 }
 
 const ml_entry *cli_record_table(cli_record_columns columns)

@@ -104,8 +104,8 @@ static size_t even_samples(const gsl_vector *times)
     return sampling.fault ? sampling.at : times->size;
 }
 
-/* Numbers are dates or clock times without their marks if they stay even for far longer as such.
- * With all fourteen digits they can be nothing else. */
+/* Numbers are dates or clock times without their marks if all can be, and they stay even for far
+ * longer as such. With all fourteen digits they can be nothing else. */
 static cli_times times_of_numbers(const gsl_vector *values)
 {
     enum { FAR_LONGER = 4 }; /* than a gap from 40 to 100 would explain */
@@ -122,6 +122,8 @@ static cli_times times_of_numbers(const gsl_vector *values)
     for (size_t k = 0; k < values->size; k++)
         texts[k] = unpacked(gsl_vector_get(values, k));
     cli_times packed = times_of_stamps((ml_stamps){values->size, texts, NULL});
+    if (!sure && isnan(gsl_vector_sum(packed.values)))
+        return plain;
     size_t even_if_packed = even_samples(packed.values);
     return sure || even_if_packed == values->size || even_if_packed / FAR_LONGER > even ? packed
                                                                                         : plain;
