@@ -204,7 +204,10 @@ static bool move_poles(ml_search *s, size_t input)
     size_t count = ml_poles(&s->best.model.branches[input]);
     if (s->t.orders[input].poles != ML_HAMMERSTEIN_AUTO)
         return false;
-    return (count > 0 && try_pole_count(s, input, count - 1)) ||
+    /* A long numerator may stand for a resonance, which one pole does not help. */
+    bool long_numerator = s->best.model.branches[input].numerator.size > count + 2 + SPARE_LAGS;
+    return (long_numerator && count + 2 <= HIGHEST_POLES && try_pole_count(s, input, count + 2)) ||
+           (count > 0 && try_pole_count(s, input, count - 1)) ||
            (count > 2 && try_pole_count(s, input, count - 2)) ||
            (count < HIGHEST_POLES && try_pole_count(s, input, count + 1));
 }
