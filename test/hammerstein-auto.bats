@@ -52,6 +52,22 @@ step() {
     assert_near "$(step 1 21 | hammerstein-fit -q | value gain)" 0.7 0.03
 }
 
+@test "a step whose input is noisy or takes time is not put down to the initial state" {
+    local plant='s = 0.97 * s + 0.06 * x[k-10]; y = s'
+    while read -r input; do
+        system 250 0.02 "$input; $plant" | hammerstein-fit --auto -q -o model.csv
+        assert_equal "$(value initial model.csv) $(value degree model.csv)" "rest 1"
+        assert_near "$(value gain model.csv)" 2 0.1
+    done <<'END'
+x[k] = k >= 3; u[k] = x[k] + v[k] / 50
+x[k] = u[k] = clip((k - 3) / 15, 0, 1)
+END
+    system 250 0.02 "x[k] = k >= 3; u[k] = x[k] + (v[k] > 1.6) / 20; $plant" >record.csv
+    run hammerstein-fit record.csv --poles 1 --only doubts
+    assert_output --partial "give --initial rest"
+    assert_near "$(hammerstein-fit record.csv --poles 1 --initial rest -q | value gain)" 2 0.1
+}
+
 @test "a step test keeps its dead time when the output wanders" {
     system 400 0.03 'u[k] = k >= 2; s = 0.98 * s + 0.02 * 30 * u[k-15]; e = 0.99 * e + v[k] / 30; y = s + e' >record.csv
     for options in --auto --poles=1; do

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/scale.h"
+#include "hammerstein/changes.h"
 #include "hammerstein/criteria.h"
 #include "hammerstein/record.h"
 
@@ -162,18 +163,6 @@ static ml_levels levels_of(const ml_data_set *data, size_t input)
     return levels;
 }
 
-/* A change counts if it is well above the noise of a measured input. */
-static size_t count_changes(const gsl_matrix *u, const ml_levels *levels)
-{
-    size_t changes = 0;
-    for (size_t k = 1, last = 0; k < u->size1; k++)
-        for (size_t p = 0; p < u->size2 && last < k; p++)
-            if (fabs(ML_AT(u, k, p) - ML_AT(u, last, p)) >
-                LEAST_CHANGE * levels[p].high - LEAST_CHANGE * levels[p].low)
-                last = k, changes++;
-    return changes;
-}
-
 ml_training ml_prepare_training(ml_work *work, const ml_hammerstein_record *records, size_t count,
                                 const ml_hammerstein_options *options)
 {
@@ -198,7 +187,7 @@ ml_training ml_prepare_training(ml_work *work, const ml_hammerstein_record *reco
         levels[p] = levels_of(&t.data, p);
     t.levels = levels;
     for (size_t i = 0; i < t.data.count && !ml_failed(work); i++)
-        t.changes = ml_max(t.changes, count_changes(&t.data.experiments[i].u, levels));
+        t.changes = ml_max(t.changes, ml_count_changes(work, &t.data.experiments[i].u, levels));
     return t;
 }
 
@@ -219,6 +208,9 @@ size_t ml_highest_order(const ml_training *t, size_t input, ml_basis basis)
     size_t affordable =
         ml_max(ml_observed(&t->data) / (SAMPLES_PER_PARAMETER * t->inputs), ml_least_order(basis));
     size_t highest = ml_min(ml_is_spline(basis) ? MOST_KNOTS : HIGHEST_DEGREE, affordable);
+    /* A step or a pulse shows f at its ends alone, however many values a sensor gives the input. */
+    if (t->changes <= FEW_CHANGES_WITHOUT_POLES && !ml_is_spline(basis))
+        highest = ml_min(highest, ml_max(t->data.count * (t->changes + 1) - t->options->offset, 1));
     return ml_min(highest, ml_supported_order(t, input, basis));
 }
 

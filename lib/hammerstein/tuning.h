@@ -41,6 +41,17 @@ static const double FOUND_PRICES = 4, SHIFT_PRICES = 2;
 enum { FEW_CHANGES = 8, FEW_CHANGES_WITHOUT_POLES = 2 };
 static const double LEAST_CHANGE = 0.04; /* of the range; less may be the noise of a sensor */
 
+/* Two samples of Gaussian noise differ by so many times their median difference once in 100,000
+ * pairs. Jitter beyond the second share of the range is taken for the signal. */
+static const double JITTER_MEDIANS = 6.5, MOST_JITTER = 0.4;
+
+/* Over so many samples a random walk moves twice as far as over one, and jitter no further. */
+enum { JITTER_LAG = 4 };
+static const double JITTER_GROWTH = 1.5;
+
+/* A valve takes time to travel: changes in one direction within this part of a record are one. */
+enum { SLEW_PART = 10 };
+
 /* A free state can mimic the step itself, so unless the residuals are white it must bring the sum
  * of squares below this share of that from rest. */
 static const double MOVING_START_SHARE = 0.25;
@@ -197,6 +208,9 @@ static const double DECISIVE_SHARE = 0.5;
 
 /* A fit in per cent that explains next to nothing: a fifth of the variance. */
 static const double USELESS_PERCENT = 10;
+
+/* After an early step, the input should drive at least this share of the output's variance. */
+static const double DRIVEN_SHARE = 0.25;
 
 /* Unrelated slow signals hardly ever fit each other better than this. */
 static const double SPURIOUS_PERCENT = 75;

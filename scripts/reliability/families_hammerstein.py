@@ -129,9 +129,12 @@ def identified(record: Record, seed: int) -> Verdict:
     return Verdict(unseen_fit(result, clean) >= record.least_fit, bool(doubts_of(result)))
 
 
-def step_test(before: int, options: str, seed: int) -> Verdict:
+def step_test(
+    before: int, options: str, seed: int, wander: float = 0, jitter: float = 0
+) -> Verdict:
     """Right if the gain is within 3 %, the time constant within 10 %, and the dead time within a
-    tenth of that."""
+    tenth of that. `wander` and `jitter` are the deviations of a slow disturbance and of the noise
+    on the recorded input, as shares of the step."""
     random = default_rng(seed)
     gain = random.choice([-1, 1]) * random.uniform(0.2, 5)
     tau = random.uniform(10, 120)
@@ -139,13 +142,15 @@ def step_test(before: int, options: str, seed: int) -> Verdict:
     u = np.r_[np.zeros(before), np.ones(delay + int(5 * tau))]
     s = Plant(np.positive, np.array([gain * (1 - pole)]), np.array([1, -pole]), delay).output(u)
     y = 1e3 * random.normal() + 20 * s + 0.2 * gain * random.normal(size=u.size)
-    result = fit(options, 30 + 20 * u, y)
+    y += 20 * gain * wander * lfilter([0.14], [1, -0.99], random.normal(size=u.size))
+    result = fit(options, 30 + 20 * (u + jitter * random.normal(size=u.size)), y)
     right = (
         abs(result["gain"] / gain - 1) < 0.03
         and abs(result["time_constants"][0] / tau - 1) < 0.1
         and abs(result["dead_time"] - (delay - 1)) < 0.1 * tau + 1
     )
-    return Verdict(bool(right), bool(doubts_of(result)))
+    has_cause = wander > 0 and doubts_of(result) == {"correlated-residuals"}
+    return Verdict(bool(right), bool(doubts_of(result)), has_cause)
 
 
 def closed_loop(options: str, seed: int) -> Verdict:
@@ -211,6 +216,8 @@ def families() -> Iterator[Family]:
     for name, draw, quick, least in [
         ("a step after one sample", partial(step_test, 1, "--auto"), 1, 1.0),
         ("a step after 30 samples, --poles 1 alone", partial(step_test, 30, "--poles 1"), 3, 1.0),
+        ("a step with a wander of 0.5 %", partial(step_test, 3, "--auto", wander=0.005), 0, 0.9),
+        ("a step with 1 % noise on the input", partial(step_test, 3, "--auto", jitter=0.01), 0, 0.9),
         ("PI control", partial(closed_loop, "--auto"), 1, 0.9),
         ("the same, --poles 1 alone", partial(closed_loop, "--poles 1"), 2, 0.0),
         ("an output of white noise", partial(unrelated, 0, "--auto"), 0, 1.0),

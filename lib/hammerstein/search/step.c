@@ -13,10 +13,16 @@ static ml_candidate through_noise(const ml_search *s)
     return whitened.best;
 }
 
-/* In between the plain cases, it must win when the wander is left to a noise filter. */
+/* A model that leaves white noise must win although what the simple one leaves may be wander. Any
+ * other must do much better, and win when the wander is left to a noise filter. */
 static bool is_clearly_better(const ml_search *rich, const ml_search *simple)
 {
     double share = rich->best.squares / simple->best.squares;
+    if (share >= STEP_DECISIVE_SHARE && ml_leaves_white_noise(rich)) {
+        ml_candidate doubted = rich->best;
+        doubted.inflation = simple->best.inflation;
+        return ml_outranks(&doubted, &simple->best);
+    }
     if (share > STEP_RICHER_SHARE || share < STEP_DECISIVE_SHARE)
         return share < STEP_DECISIVE_SHARE;
     ml_candidate a = through_noise(rich), b = through_noise(simple);
@@ -63,8 +69,7 @@ static bool settle_for(ml_search *s, const ml_search *simple)
 
 void ml_prefer_low_order(ml_search *s)
 {
-    if (!ml_is_step_test(&s->t) || ml_has_integrator(&s->best.model) || !allows(&s->t, 1) ||
-        ml_leaves_white_noise(s))
+    if (!ml_is_step_test(&s->t) || ml_has_integrator(&s->best.model) || !allows(&s->t, 1))
         return;
     ml_search first = ml_first_order_search(s, 1);
     first.best = ml_scan_first_order(s, NULL);

@@ -1,6 +1,7 @@
 /* The doubts that the residuals of a fit give. Each function returns whether it has raised one. */
 #include <math.h>
 
+#include "hammerstein/changes.h"
 #include "hammerstein/criteria.h"
 #include "hammerstein/estimate/residuals.h"
 #include "hammerstein/verdict/verdict.h"
@@ -155,6 +156,33 @@ static bool doubt_explanation(const evidence *x)
     return true;
 }
 
+/* The plant does not answer the noise of a measured input. A fit may conclude that it answers
+ * nothing, and put the response to an early step down to the initial state. */
+static bool doubt_start(const evidence *x)
+{
+    const ml_data_set *data = &x->t->data;
+    const ml_hammerstein_model *model = &x->facts.choice->model;
+    if (data->at_rest || ml_state_size(model) == 0 || data->count > 1 ||
+        !ml_jitters_after_step(&data->experiments->u))
+        return false;
+    ml_data_set all = *data;
+    all.first = 0;
+    ml_signals rest = ml_signals_of(&all, model, NULL);
+    if (ml_failed(x->work))
+        return false;
+    gsl_vector *y = &rest.residual;
+    gsl_vector_add(y, &rest.fitted);
+    ml_centre_signal(y);
+    ml_centre_signal(&rest.fitted);
+    if (ml_dot(&rest.fitted, &rest.fitted) > DRIVEN_SHARE * ml_dot(y, y))
+        return false;
+    ml_raise_doubt(
+        x->work, ML_DOUBT_POOR_FIT,
+        "the fit is owed to the initial state, and hardly to the input; if this is a step "
+        "test, {give --initial rest|set initial to ML_INITIAL_REST}");
+    return true;
+}
+
 static bool doubt_validation(const evidence *x)
 {
     double percent = ml_percent_of(x->validation);
@@ -271,7 +299,8 @@ void ml_judge_runs(const ml_training *t, ml_fit_facts facts, ml_runs *runs,
         explain_closed_loop(&x);
     else if (doubt_feedback(&x))
         doubt_explanation(&x);
-    else if (!doubt_explanation(&x) && !doubt_validation(&x) && !doubt_plain_model(&x))
+    else if (!doubt_explanation(&x) && !doubt_start(&x) && !doubt_validation(&x) &&
+             !doubt_plain_model(&x))
         doubt_dependence(&x);
     doubt_bands(&x, result->residual_correlation);
 }
