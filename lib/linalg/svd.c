@@ -41,8 +41,10 @@ double ml_spectral_norm(ml_work *work, const gsl_matrix *A)
 {
     ml_mark mark = ml_work_mark(work);
     gsl_vector *s = ml_failed(work) ? NULL : ml_vector(work, ml_min(A->size1, A->size2));
+    if (!s)
+        return 0;
     ml_svd(work, A, NULL, s, NULL);
-    double norm = s && s->size > 0 ? s->data[0] : 0;
+    double norm = s->size > 0 ? s->data[0] : 0;
     ml_release(work, mark);
     return norm;
 }
