@@ -25,11 +25,20 @@ static bool is_automatic(const ml_training *t)
            t->options->output_degree == ML_HAMMERSTEIN_AUTO;
 }
 
-static const char *advice(const evidence *x)
+/* Raises the doubt, with advice after the finding. */
+ML_PRINTF(2) static void call_poor(const evidence *x, const char *finding, ...)
 {
-    if (is_automatic(x->t))
-        return "check the choice of columns, and look for drift or an input that was left out";
-    return x->work->context->command_line ? "try --auto" : "try ml_hammerstein_automatic()";
+    char text[sizeof x->work->context->message];
+    va_list arguments;
+    va_start(arguments, finding);
+    ml_vformat(x->work, text, sizeof text, finding, arguments);
+    va_end(arguments);
+    ml_raise_doubt(
+        x->work, ML_DOUBT_POOR_FIT,
+        is_automatic(x->t)
+            ? "%s; check the choice of columns, and look for drift or an input that was left out"
+            : "%s; try {--auto|ml_hammerstein_automatic()}",
+        text);
 }
 
 static void leave_out(ml_comparison *c, size_t k)
@@ -148,11 +157,9 @@ static bool doubt_explanation(const evidence *x)
 {
     if (x->percent >= USELESS_PERCENT && (x->percent > SPURIOUS_PERCENT || !is_spurious(x)))
         return false;
-    ml_raise_doubt(
-        x->work, ML_DOUBT_POOR_FIT, "the model fits %.1f %%, which is %s; %s", x->percent,
-        x->percent < USELESS_PERCENT ? "hardly better than the mean"
-                                     : "no more than its parameters would give by chance",
-        advice(x));
+    call_poor(x, "the model fits %.1f %%, which is %s", x->percent,
+              x->percent < USELESS_PERCENT ? "hardly better than the mean"
+                                           : "no more than its parameters would give by chance");
     return true;
 }
 
@@ -190,9 +197,8 @@ static bool doubt_validation(const evidence *x)
     bool far_below = percent < x->percent - LOST_POINTS && ratio > VALIDATION_ERROR_RATIO;
     if (!far_below && !(percent < USELESS_PERCENT && ratio > sqrt(VALIDATION_ERROR_RATIO)))
         return false;
-    ml_raise_doubt(x->work, ML_DOUBT_POOR_FIT,
-                   "the model fits %.1f %% in training but %.1f %% in validation; %s", x->percent,
-                   percent, advice(x));
+    call_poor(x, "the model fits %.1f %% in training but %.1f %% in validation", x->percent,
+              percent);
     return true;
 }
 
@@ -229,10 +235,10 @@ static bool doubt_plain_model(const evidence *x)
     double ratio = ml_error_of_richer_model(x->t, x->facts.choice);
     if (!is_much_better(x, ratio))
         return false;
-    ml_raise_doubt(x->work, ML_DOUBT_POOR_FIT,
-                   "a model with poles or an output nonlinearity would have about %.0f %% of this "
-                   "one's error; %s",
-                   100 * ratio, advice(x));
+    call_poor(x,
+              "a model with poles or an output nonlinearity would have about %.0f %% of this "
+              "one's error",
+              100 * ratio);
     return true;
 }
 
@@ -243,19 +249,11 @@ static bool doubt_dependence(const evidence *x)
     double ratio = ml_share_left_by_inputs(&x->t->data, x->t->levels, &x->training->residual);
     if (!is_much_better(x, ratio))
         return false;
-    ml_raise_doubt(x->work, ML_DOUBT_POOR_FIT,
-                   "the past inputs explain %.0f %% of the residuals' variance, so the model has "
-                   "missed much; %s",
-                   100 * (1 - ratio * ratio), advice(x));
+    call_poor(x,
+              "the past inputs explain %.0f %% of the residuals' variance, so the model has "
+              "missed much",
+              100 * (1 - ratio * ratio));
     return true;
-}
-
-static const char *noise_advice(const evidence *x)
-{
-    bool has_model = x->t->options->noise_order != 0;
-    if (x->work->context->command_line)
-        return has_model ? "a higher --noise-order" : "--noise-order auto";
-    return has_model ? "a higher noise_order" : "a noise model";
 }
 
 /* The offset's error is the one that slow noise inflates most, and resonant noise inflates others.
@@ -268,9 +266,12 @@ static void doubt_bands(const evidence *x, double correlation)
     if (!x->white && inflation > NOTABLE_INFLATION)
         ml_raise_doubt(
             x->work, ML_DOUBT_CORRELATED_RESIDUALS,
-            "the residuals are correlated (%.2f between neighbours), so the standard errors "
-            "and bands are too narrow; %s allows for that",
-            correlation, noise_advice(x));
+            x->t->options->noise_order != 0
+                ? "the residuals are correlated (%.2f between neighbours), so the standard errors "
+                  "and bands are too narrow; raise {--noise-order|noise_order}"
+                : "the residuals are correlated (%.2f between neighbours), so the standard errors "
+                  "and bands are too narrow; {--noise-order auto|a noise model} allows for that",
+            correlation);
 }
 
 void ml_judge_runs(const ml_training *t, ml_fit_facts facts, ml_runs *runs,
