@@ -206,6 +206,15 @@ END
     grep -q "sampled every 1 and the model every 60" said
 }
 
+@test "experiments at different rates are refused, even after one without times" {
+    cut -d, -f2- "$ROOT/data/valve.csv" >untimed.csv
+    for step in 1 2; do
+        awk -v step="$step" '{ print (NR == 1 ? "time" : NR * step) "," $0 }' untimed.csv >"every$step.csv"
+    done
+    assert_refused 3 "every2.csv is sampled every 2 and an earlier record every 1" \
+        hammerstein-fit -q untimed.csv every1.csv every2.csv
+}
+
 @test "signals may be vectors of a bundle or of a MAT-file" {
     "$PYTHON" -c "import numpy as np, scipy.io
 u = np.random.default_rng(1).random(90)

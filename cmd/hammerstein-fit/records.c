@@ -13,14 +13,15 @@ static bool are_parts(cli_texts operands)
     return named;
 }
 
-static void check_sample_time(const cli_record *record, const cli_record *first, const char *path)
+static void check_sample_time(const cli_record *record, const cli_time_axis *known,
+                              const char *path)
 {
-    double step = record->time.step * cli_unit_ratio(record->time.unit, first->time.unit);
-    if (fabs(step - first->time.step) > 0.01 * first->time.step)
+    double step = record->time.step * cli_unit_ratio(record->time.unit, known->unit);
+    if (fabs(step - known->step) > 0.01 * known->step)
         cli_fail(CLI_EXIT_INPUT,
-                 "%s is sampled every %g and the first record every %g; resample one, or give "
+                 "%s is sampled every %g and an earlier record every %g; resample one, or give "
                  "--time-col none if only the units differ",
-                 path, step, first->time.step);
+                 path, step, known->step);
 }
 
 /* Where the first record's columns have names that this one has too, they serve in any position. */
@@ -55,10 +56,12 @@ fit_records read_records(cli_record_columns columns, cli_texts validation_files)
     cli_record *records = cli_alloc(count, sizeof *records);
     ml_hammerstein_record *all = cli_alloc(count, sizeof *all);
     records[0] = cli_read_record(columns, true);
+    const cli_time_axis *known = &records[0].time;
     for (size_t i = 1; i < count; i++) {
         cli_read_operand(parts + i - 1);
         records[i] = cli_read_record(columns_like(columns, records), true);
-        check_sample_time(&records[i], records, cli_operands().values[parts + i - 1]);
+        check_sample_time(&records[i], known, cli_operands().values[parts + i - 1]);
+        known = isnan(known->step) ? &records[i].time : known;
     }
     for (size_t i = 0; i < count; i++)
         all[i] = (ml_hammerstein_record){&records[i].u, records[i].y, parts + i > fitted};
