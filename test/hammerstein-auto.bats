@@ -85,6 +85,7 @@ END
         hammerstein-fit record.csv "$options" --strict -o model.csv
         assert_near "$(value rate_gain model.csv)" 0.001 0.00001
     done
+    assert_number "$(value lags model.csv)" 'v <= 2'
     system 300 0.01 'u[k] = k >= 100; s += k < 0 ? 0 : u[k-8] / 100 - 0.004; y = s' >record.csv
     assert_near "$(hammerstein-fit record.csv --integrator --strict | value rate_gain)" 0.01 0.0001
 }
@@ -106,6 +107,12 @@ END
         awk '{ print $0 "," (NR == 1 ? "idle" : sin(NR * NR)) }' >record.csv
     hammerstein-fit record.csv -u u,idle,v --auto --strict -o model.csv
     assert_equal "$(part poles model.csv), $(part lags model.csv)" "2 0 1, 2 1 1"
+}
+
+@test "inputs that are stepped together cannot be told apart" {
+    system 200 0.02 'u[k] = k >= 3; v[k] = 5 - 2 * u[k]; s = 0.9 * s + 0.1 * u[k-10]; y = s' >record.csv
+    run hammerstein-fit record.csv -u u,v --auto --only doubts
+    assert_line --regexp '^doubts,.*not-unique'
 }
 
 @test "f does not swing in the gaps of a skewed input" {

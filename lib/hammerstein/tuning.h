@@ -212,6 +212,10 @@ static const double USELESS_PERCENT = 10;
 /* After an early step, the input should drive at least this share of the output's variance. */
 static const double DRIVEN_SHARE = 0.25;
 
+/* Inputs that correlate so well differ by under 0.5 % of their spread, which is a sensor's noise.
+ */
+static const double TWIN_CORRELATION = 1 - 1e-5;
+
 /* Unrelated slow signals hardly ever fit each other better than this. */
 static const double SPURIOUS_PERCENT = 75;
 

@@ -69,6 +69,24 @@ static bool try_integrator(ml_search *s)
     return better;
 }
 
+/* Without poles, the start is fitted lag by lag to the noisy differences of a step response, and is
+ * too long to be cut down. So the search also starts from one lag. */
+static void try_short_numerators(ml_search *s)
+{
+    if (!ml_is_step_test(&s->t) || ml_any_poles(&s->t, false))
+        return;
+    ml_hammerstein_model model = ml_copy_best(s);
+    for (size_t p = 0; p < model.inputs && !ml_failed(s->t.data.work); p++)
+        if (s->t.orders[p].lags == ML_HAMMERSTEIN_AUTO) {
+            model.branches[p].numerator.size = 1;
+            model.branches[p].numerator.data[0] = 1;
+        }
+    ml_search other = ml_branch_off(s);
+    ml_try_start(&other, &model);
+    ml_move_orders(&other);
+    ml_offer_candidate(s, &other.best);
+}
+
 /* A slow pole may have taken up the drift, so the filters are chosen afresh. A drift is carried far
  * beyond the record, and must therefore leave nothing else to explain. */
 static void try_drift(ml_search *s)
@@ -90,8 +108,10 @@ static void try_drift(ml_search *s)
 void ml_choose_trend(ml_search *s)
 {
     const ml_hammerstein_options *o = s->t.options;
-    if (o->integrator)
+    if (o->integrator) {
+        try_short_numerators(s);
         try_balanced_start(s);
+    }
     if (!o->choose_trend || o->integrator || o->drift || !ml_any_poles(&s->t, true))
         return;
     for (size_t p = 0; p < s->t.inputs; p++)

@@ -1,4 +1,6 @@
 /* What the end of the minimization says about the model. */
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
 #include <stdio.h>
 
 #include "hammerstein/verdict/verdict.h"
@@ -31,11 +33,31 @@ static bool too_few_levels(const ml_training *t)
     return found;
 }
 
+/* The search gives the whole effect to one of two inputs that move together, and which is chance.
+ * Stated delays may tell them apart, and so may further experiments. */
+static void doubt_twin_inputs(const ml_training *t)
+{
+    const gsl_matrix *u = &t->data.experiments->u;
+    for (size_t p = 0; p < t->inputs && t->data.count == 1; p++)
+        for (size_t q = 0; q < p; q++) {
+            bool open = t->orders[p].delay == ML_HAMMERSTEIN_AUTO ||
+                        t->orders[q].delay == ML_HAMMERSTEIN_AUTO;
+            if (open && fabs(gsl_stats_correlation(u->data + p, u->tda, u->data + q, u->tda,
+                                                   u->size1)) > TWIN_CORRELATION)
+                ml_raise_doubt(t->data.work, ML_DOUBT_NOT_UNIQUE,
+                               "inputs %zu and %zu move together, so their effects cannot be told "
+                               "apart; leave one out, or move them at different times",
+                               q + 1, p + 1);
+        }
+}
+
 ml_stop ml_explain_stop(const ml_training *t, const ml_hammerstein_model *model, ml_stop stop)
 {
     ml_work *work = t->data.work;
     if (too_few_levels(t))
         return ML_RANK_DEFICIENT;
+    if (stop != ML_RANK_DEFICIENT)
+        doubt_twin_inputs(t);
     if (stop == ML_RANK_DEFICIENT)
         ml_raise_doubt(
             work, ML_DOUBT_NOT_UNIQUE,
