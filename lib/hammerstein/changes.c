@@ -59,7 +59,7 @@ size_t ml_count_changes(ml_work *work, const gsl_matrix *u, const ml_levels *lev
         gsl_vector column = ml_column(u, p);
         inputs[p] = (tracker){least_change(work, &column, &levels[p]), ML_AT(u, 0, p), 0, 0};
     }
-    if (ml_failed(work))
+    if (!inputs || ml_failed(work))
         return 0;
     size_t changes = 0;
     for (size_t k = 1; k < u->size1; k++) {

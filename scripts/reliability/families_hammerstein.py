@@ -217,7 +217,7 @@ def families() -> Iterator[Family]:
         ("a step after one sample", partial(step_test, 1, "--auto"), 1, 1.0),
         ("a step after 30 samples, --poles 1 alone", partial(step_test, 30, "--poles 1"), 3, 1.0),
         ("a step with a wander of 0.5 %", partial(step_test, 3, "--auto", wander=0.005), 0, 0.9),
-        ("a step with 1 % noise on the input", partial(step_test, 3, "--auto", jitter=0.01), 0, 0.9),
+        ("a step with 1 % input noise", partial(step_test, 3, "--auto", jitter=0.01), 0, 0.9),
         ("PI control", partial(closed_loop, "--auto"), 1, 0.9),
         ("the same, --poles 1 alone", partial(closed_loop, "--poles 1"), 2, 0.0),
         ("an output of white noise", partial(unrelated, 0, "--auto"), 0, 1.0),

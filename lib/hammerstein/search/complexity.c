@@ -131,7 +131,7 @@ double ml_count_parameters(const ml_training *t, const ml_hammerstein_model *mod
     size_t count =
         ml_max(model->output.coefficients.size, 1) - 1 + ml_noise_order(model) + t->data.drift;
     count += t->data.count * (t->data.at_rest ? ml_has_integrator(model) : ml_state_size(model));
-    count -= t->data.balanced;
+    count -= t->data.balanced && ml_has_integrator(model);
     double curves = 0;
     for (size_t p = 0; p < model->inputs; p++) {
         const ml_hammerstein_branch *branch = &model->branches[p];
