@@ -90,6 +90,15 @@ END
     assert_near "$(hammerstein-fit record.csv --integrator --strict | value rate_gain)" 0.01 0.0001
 }
 
+@test "a step on a drifting output is not taken for an integrator" {
+    for slope in 0.002 -0.004 0.0005; do
+        system 600 0.02 "u[k] = 20 + 5 * (k >= 60); s = k < 6 ? 0 : 0.98 * s + 0.014 * (u[k-6] - 20); y = s + $slope * k" >record.csv
+        hammerstein-fit record.csv --auto --strict -o model.csv
+        assert_near "$(value gain model.csv)" 0.7 0.01
+        assert_near "$(value drift model.csv)" "$slope" 0.0001
+    done
+}
+
 @test "two inputs into an integrator keep their delays" {
     system 400 0.1 "$PLANT a = 0.5 * a + 0.3 * v[k-12]; y += (s - 1.1 + a) / 4" >record.csv
     hammerstein-fit record.csv -u u,v --integrator --strict -o model.csv

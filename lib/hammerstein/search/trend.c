@@ -87,17 +87,29 @@ static void try_short_numerators(ml_search *s)
     ml_offer_candidate(s, &other.best);
 }
 
-/* A slow pole may have taken up the drift, so the filters are chosen afresh. A drift is carried far
- * beyond the record, and must therefore leave nothing else to explain. */
-static void try_drift(ml_search *s)
+/* Whether the best model has a slow mode that may be a drift, or gains from one as it stands. An
+ * integrator holds a drift already, but in a step test it may be there for nothing else. */
+static bool may_drift(const ml_search *s)
 {
+    if (ml_has_integrator(&s->best.model))
+        return ml_is_step_test(&s->t);
     ml_search other = ml_branch_off(s);
     ml_hammerstein_model model = ml_copy_best(s);
     other.t.data.drift = true;
     ml_try_start(&other, &model);
-    if (ml_failed(s->t.data.work) ||
-        (s->best.surcharge == 0 && !ml_outranks(&other.best, &s->best)))
+    return s->best.surcharge > 0 || ml_outranks(&other.best, &s->best);
+}
+
+/* A slow pole may have taken up the drift, so the filters are chosen afresh. A drift is carried far
+ * beyond the record, and must therefore leave nothing else to explain. */
+static void try_drift(ml_search *s)
+{
+    if (!may_drift(s) || ml_failed(s->t.data.work))
         return;
+    ml_search other = ml_branch_off(s);
+    other.t.data.drift = true;
+    other.t.data.balanced = false;
+    other.t.data.at_rest |= ml_is_step_test(&s->t) && s->t.options->initial == ML_INITIAL_AUTO;
     ml_choose_filters(&other, NULL);
     ml_candidate charged = other.best;
     charged.surcharge += SLOW_PLANT_CHARGE;
@@ -118,7 +130,6 @@ void ml_choose_trend(ml_search *s)
         if (!try_integrator(s))
             break;
     *s->work_left = STAGE_WORK;
-    if (o->offset && !ml_is_step_test(&s->t) && !ml_has_integrator(&s->best.model) &&
-        !ml_failed(s->t.data.work))
+    if (o->offset && !ml_failed(s->t.data.work))
         try_drift(s);
 }
