@@ -181,7 +181,7 @@ def unrelated(pole: float, options: str, seed: int) -> Verdict:
 
 def coverage(seed: int) -> Verdict:
     """Right if, over 30 draws of coloured noise, the 95 % bands of f and of the impulse response
-    each cover the truth at 88 % of their points."""
+    each cover the truth at 90 % of their points."""
     random = default_rng(seed)
     plant = damped(random)
     u = held_input(random, TRAIN, plant.hold)
@@ -194,7 +194,7 @@ def coverage(seed: int) -> Verdict:
         f, g = result["nonlinearity"], result["impulse_response"][plant.delay :][:20]
         truths = [(f, norm(h) * plant.f(f[:, 1])), (g, h[g[:, 1].astype(int)] / norm(h))]
         covered.append([np.mean((band[:, 3] <= x) & (x <= band[:, 4])) for band, x in truths])
-    return Verdict(bool(np.mean(covered, axis=0).min() >= 0.88), False)
+    return Verdict(bool(np.mean(covered, axis=0).min() >= 0.9), False)
 
 
 def families() -> Iterator[Family]:
