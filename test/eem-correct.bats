@@ -129,7 +129,7 @@ np.savez("amino.npz", A=np.load(sys.argv[1]), labels2=range(250, 451), labels3=r
     eem-correct -q raw.npz --absorbance headed.npz >expected.csv
     for name in s01 s02; do tail -n +2 "$SCANS/abs/$name.csv" >"$name.csv"; done
     run -0 tensor-cat --stack s02.csv s01.csv -o bare.npz
-    assert_output ''
+    assert_output --partial 'give --row-labels yes'
     tensor-cat --stack --row-labels yes s02.csv s01.csv -o labelled.npz
     { echo wavelength,s02,s01 && paste -d, s02.csv s01.csv | cut -d, -f1,2,4; } >table.csv
     tensor-cat headed.npz --slice 3:1 -o rows.npz

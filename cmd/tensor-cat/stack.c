@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eem/scans.h"
 #include "io/text/labels.h"
 #include "tensor-cat/stack.h"
 
@@ -126,15 +125,6 @@ static bool is_shared_axis(const ml_tensor *stack, size_t count, size_t step)
     return (rising || falling) && shared;
 }
 
-/* Wavelength and value, which eem-correct takes with or without labels. */
-static bool holds_spectra(const ml_tensor *stack)
-{
-    bool spectra = stack->shape[2] == 2;
-    for (size_t i = 0; spectra && i < stack->shape[1]; i++)
-        spectra = ml_are_wavelengths(stack->data + 2 * i, 1);
-    return spectra;
-}
-
 static void warn_of_unseen_axes(const labelled_array *stack)
 {
     const size_t *shape = stack->tensor.shape;
@@ -144,7 +134,7 @@ static void warn_of_unseen_axes(const labelled_array *stack)
         cli_warn("the first row is the same in all files, yet was read as values; give --header "
                  "yes if it is an axis");
     if (!stack->labels[1] && !cli_given("row-labels") && shape[2] > 1 &&
-        !holds_spectra(&stack->tensor) && is_shared_axis(&stack->tensor, shape[1], shape[2]))
+        is_shared_axis(&stack->tensor, shape[1], shape[2]))
         cli_warn("the first column is the same in all files, yet was read as values; give "
                  "--row-labels yes if it is an axis");
 }
