@@ -17,6 +17,13 @@ MODEL='# weights: 1\n2\n# U1: 2x1\n1\n2\n# U2: 1x1\n1\n# U3: 2x1\n3\n4\n'
     assert_refused 2 "list each mode from 1 to 3 once" tensor-cat cube.csv --permute 1,1,2
 }
 
+@test "centring warns of fibres that lack some cells, and not of those that lack all" {
+    run -0 tensor-cat --center 1 -o out.csv <<<$'1,NaN\n5,NaN\n2,NaN'
+    assert_output ''
+    run -0 tensor-cat --center 1 -o out.csv <<<$'1,NaN\n5,4\n2,7'
+    assert_output --partial '1 of the fibres to centre lack some cells'
+}
+
 @test "--center and --scale agree with NumPy, with missing cells and at extreme scales" {
     numpy "
 x = np.random.default_rng(3).standard_normal((4, 5, 300)) + 2

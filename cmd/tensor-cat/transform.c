@@ -40,6 +40,7 @@ void centre(labelled_array *array, size_t mode)
     const double *observed = observed_values(array);
     double *values = changeable(array, observed);
     double *means = cli_alloc(view.outer * view.inner, sizeof *means);
+    size_t partial = 0;
     enum { WIDTH = 256 }; /* fibres at a time, side by side in memory */
     for (size_t o = 0; o < view.outer; o++)
         for (size_t first = 0; first < view.inner; first += WIDTH) {
@@ -56,9 +57,15 @@ void centre(labelled_array *array, size_t mode)
             for (size_t i = 0; i < view.size; i++)
                 for (size_t k = 0; k < width; k++)
                     block[i * view.inner + k] -= mean[k];
-            for (size_t k = 0; k < width; k++)
+            for (size_t k = 0; k < width; k++) {
                 means[o * view.inner + first + k] = count[k] > 0 ? mean[k] : NAN;
+                partial += count[k] > 0 && count[k] < (double)view.size;
+            }
         }
+    if (partial)
+        cli_warn("%zu of the fibres to centre lack some cells, so their means are over different "
+                 "indices; that biases a CP model and its scores",
+                 partial);
     record_centring(array, mode, means);
 }
 
