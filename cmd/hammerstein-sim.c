@@ -68,19 +68,14 @@ typedef struct {
     bool dated; /* its times were dates or clock times */
 } fitted_record;
 
-static double number_or(const char *name, double otherwise)
-{
-    return cli_has(name) ? cli_number(name) : otherwise;
-}
-
 static fitted_record recall_record(void)
 {
     return (fitted_record){.inputs = cli_find("input_columns"),
                            .output = cli_find("output_column"),
                            .simulation = cli_find("simulation"),
-                           .sample_time = number_or("sample_time", NAN),
-                           .train = number_or("train", 0),
-                           .simulation_step = number_or("simulation_step", 1),
+                           .sample_time = cli_number_or("sample_time", NAN),
+                           .train = cli_number_or("train", 0),
+                           .simulation_step = cli_number_or("simulation_step", 1),
                            .time_unit = cli_has("time_unit") ? cli_text("time_unit") : NULL,
                            .dated = cli_has("time_origin")};
 }

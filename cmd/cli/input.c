@@ -175,6 +175,11 @@ double cli_number(const char *name)
     return entry->values.data[0];
 }
 
+double cli_number_or(const char *name, double if_absent)
+{
+    return cli_has(name) ? cli_number(name) : if_absent;
+}
+
 const char *cli_text(const char *name)
 {
     const ml_entry *entry = required(name);

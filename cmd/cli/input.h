@@ -48,6 +48,7 @@ const ml_tensor *cli_tensor(const char *name, size_t least_order, size_t most_or
 const gsl_matrix *cli_matrix(const char *name); /* a vector counts as one column */
 const gsl_vector *cli_vector(const char *name); /* a number, a row or a column will do */
 double cli_number(const char *name);
+double cli_number_or(const char *name, double if_absent);
 const char *cli_text(const char *name);
 
 /* As cli_tensor(), but where no entry has the name it takes the only tensor there is. */

@@ -189,6 +189,5 @@ cli_record cli_read_record(cli_record_columns columns, bool output_needed)
         record.time = (cli_time_axis){.step = columns.sample_time};
     else if (time_used && !c.times.values)
         record.time = cli_time_axis_beside(c.table);
-    record.sample_time = record.time.step;
     return record;
 }

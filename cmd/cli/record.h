@@ -39,7 +39,6 @@ typedef struct {
     const gsl_vector *y;        /* NULL if there is none */
     cli_record_columns columns; /* as found; by name where the table has names */
     cli_time_axis time;
-    double sample_time; /* time.step */
 } cli_record;
 
 /* The table that holds the record: the entry `record`, or the only table, or else one made of the

@@ -4,9 +4,9 @@
 #include <multilin/saved.h>
 #include <string.h>
 
+#include "core/cells.h"
 #include "io/annotations.h"
 #include "tensor-cat/parts.h"
-#include "tensor/cells.h"
 #include "tensor/preprocessing.h"
 
 /* A, or else the only array of the highest order, where all tensors count as of one order. */

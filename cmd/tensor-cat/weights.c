@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/cells.h"
 #include "io/walk.h"
 #include "tensor-cat/parts.h"
-#include "tensor/cells.h"
 
 void set_weights(labelled_array *array, ml_tensor weights)
 {

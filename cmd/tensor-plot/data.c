@@ -4,22 +4,11 @@
 #include <math.h>
 
 #include "cli/model.h"
-
-/* A mode of size 1 serves every index. */
-static double cell_of(const ml_tensor *T, const size_t *index)
-{
-    size_t offset = 0;
-    for (size_t n = 0; n < T->order; n++)
-        offset = offset * T->shape[n] + (T->shape[n] > 1 ? index[n] : 0);
-    return T->data[offset];
-}
+#include "core/cells.h"
 
 static void check_weights(const ml_tensor *A, const ml_tensor *W)
 {
-    bool fits = W->order == A->order;
-    for (size_t n = 0; fits && n < A->order; n++)
-        fits = W->shape[n] == 1 || W->shape[n] == A->shape[n];
-    if (!fits)
+    if (!ml_repeats_to(W, A))
         cli_fail(CLI_EXIT_INPUT,
                  "the data are %s and cell_weights is %s; give weights of the same shape, or with "
                  "modes of size 1",
@@ -37,14 +26,6 @@ static void check_model(const ml_tensor *A, const ml_cp_model *model)
                  ml_shape_text(A).text, ml_shape_text(&fitted).text);
 }
 
-static bool next_cell(size_t *index, const ml_tensor *A)
-{
-    for (size_t n = A->order; n-- > 0; index[n] = 0)
-        if (++index[n] < A->shape[n])
-            return true;
-    return false;
-}
-
 /* Data of the right shape may still lack a correction or a scaling that the fitted data had. */
 static void warn_of_other_data(const plotted_data *data)
 {
@@ -52,13 +33,14 @@ static void warn_of_other_data(const plotted_data *data)
         return;
     size_t index[ML_MAX_ORDER] = {0};
     long double misfit = 0, squares = 0;
-    do {
-        long double weight = data->weights ? cell_of(data->weights, index) : 1;
+    const ml_tensor *A = &data->entry->values;
+    for (size_t left = ml_tensor_size(A); left > 0; left--, ml_advance(A, index)) {
+        long double weight = data->weights ? ml_cell_at(data->weights, index) : 1;
         long double value = weight * data_at(data, index);
         long double residual = value - weight * model_at(data, index);
         misfit += isnan(value) ? 0 : residual * residual;
         squares += isnan(value) ? 0 : value * value;
-    } while (next_cell(index, &data->entry->values));
+    }
     double error = (double)sqrtl(misfit / squares), recorded = cli_number("rel_error");
     if (error > OTHER_DATA_RATIO * recorded + FLT_EPSILON)
         cli_warn(
@@ -111,8 +93,8 @@ ml_cpd_diagnostics diagnose(const plotted_data *data)
 
 double data_at(const plotted_data *data, const size_t *index)
 {
-    bool ignored = data->weights && cell_of(data->weights, index) == 0;
-    return ignored ? NAN : cell_of(&data->entry->values, index);
+    bool ignored = data->weights && ml_cell_at(data->weights, index) == 0;
+    return ignored ? NAN : ml_cell_at(&data->entry->values, index);
 }
 
 double model_at(const plotted_data *data, const size_t *index)

@@ -84,7 +84,7 @@ void draw_impulse_response(picture *p, const ml_entry *table)
                                timed ? in_time_unit("time") : "lag", "gain");
         own->x.discrete = !timed;
         gsl_vector lag = column_of(&b, "lag"), x = new_vector(b.rows);
-        gsl_blas_daxpy(number_or("sample_time", 1), &lag, &x);
+        gsl_blas_daxpy(cli_number_or("sample_time", 1), &lag, &x);
         add_with_band(own, &b, x)->stroke = AS_MARKED_LINE;
     }
 }

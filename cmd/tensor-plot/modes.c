@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/labels.h"
+#include "io/annotations.h"
 #include "io/text/labels.h"
 #include "tensor-plot/choose.h"
 
@@ -18,7 +19,7 @@ const char *mode_name(size_t mode)
 {
     if (mode < given_names.count && *given_names.values[mode])
         return given_names.values[mode];
-    const ml_entry *name = cli_find(cli_format("mode%zu", mode + 1));
+    const ml_entry *name = cli_find(ml_mode_name_entry(mode));
     return name && ml_is_one_text(name) && *name->texts[0] ? name->texts[0] : NULL;
 }
 

@@ -2,11 +2,6 @@
 
 #include <string.h>
 
-double number_or(const char *name, double otherwise)
-{
-    return cli_has(name) ? cli_number(name) : otherwise;
-}
-
 /* A table without a header has numbers for names. */
 static const char *column_name(const char *entry, size_t index, const char *otherwise)
 {

@@ -4,8 +4,6 @@
 
 #include "tensor-plot/choose.h"
 
-double number_or(const char *name, double otherwise);
-
 /* The names of the record's columns, or `otherwise`. Inputs count from 1. */
 const char *input_name(size_t input, const char *otherwise);
 const char *output_name(void);

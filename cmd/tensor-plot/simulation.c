@@ -8,7 +8,7 @@ static double time_of(double sample)
 {
     if (!cli_has("sample_time"))
         return sample + 1;
-    return number_or("time_start", 0) + sample * cli_number("sample_time");
+    return cli_number_or("time_start", 0) + sample * cli_number("sample_time");
 }
 
 static const char *time_label(void)
@@ -27,10 +27,10 @@ static const char *heading(void)
     bool several = cli_has("records");
     if (several)
         text = cli_format("%s of record 1 of %g", text, cli_number("records"));
-    if (isfinite(number_or("fit_percent", NAN)))
+    if (isfinite(cli_number_or("fit_percent", NAN)))
         text = cli_format("%s: %sfit %.1f %%", text, several ? "overall " : "",
                           cli_number("fit_percent"));
-    if ((several || cli_has("train")) && isfinite(number_or("validation_fit_percent", NAN)))
+    if ((several || cli_has("train")) && isfinite(cli_number_or("validation_fit_percent", NAN)))
         text = cli_format("%s, validation %.1f %%", text, cli_number("validation_fit_percent"));
     return text;
 }
@@ -40,7 +40,7 @@ static panel *add_strip(picture *p, const char *title, const char *y_label)
     panel *own = add_panel(p, title, NULL, y_label);
     own->shape = *title ? WIDE : STRIP;
     own->has_boundary = cli_has("train");
-    own->boundary = time_of(number_or("train", 0) - 0.5);
+    own->boundary = time_of(cli_number_or("train", 0) - 0.5);
     return own;
 }
 
@@ -87,12 +87,12 @@ static void draw_input(picture *p, const char *name, gsl_vector time, gsl_vector
 
 static void draw_strips(picture *p, const ml_entry *table)
 {
-    double step = number_or("simulation_step", 1), first = time_of(0);
-    double interval = step * number_or("sample_time", 1);
+    double step = cli_number_or("simulation_step", 1), first = time_of(0);
+    double interval = step * cli_number_or("sample_time", 1);
     gsl_vector time = new_vector(cli_column(table, "y_model")->size);
     for (size_t i = 0; i < time.size; i++)
         time.data[i] = first + (double)i * interval;
-    draw_outputs(p, table, time, ceil(number_or("start_samples", 0) / step));
+    draw_outputs(p, table, time, ceil(cli_number_or("start_samples", 0) / step));
 
     gsl_vector u = optional_column(table, "u");
     if (u.size)

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "tensor/cells.h"
+#include "core/cells.h"
 
 /* A rank-1 model that is 1 for each slice with an observed cell in the part. */
 static ml_kruskal *observed_slices(ml_work *work, const ml_tensor *A, const ml_cpd_options *options,

@@ -54,11 +54,11 @@ static bool is_nearest_line(ml_scatter_line line, double emission, double excita
 }
 
 /* With `own_ground`, only of the cells to which no other line is nearer. */
-static ml_estimate fall_at(const flank *f, double distance, bool own_ground)
+static ml_eem_estimate fall_at(const flank *f, double distance, bool own_ground)
 {
     const ml_track *track = f->track;
     const ml_eem_grid *grid = track->survey->grid;
-    ml_tally falls = {0};
+    ml_eem_tally falls = {0};
     for (size_t j = 0; j < track->columns; j++) {
         size_t i = ml_track_row(track, j, f->side * distance);
         if (i != SIZE_MAX &&
@@ -75,7 +75,7 @@ ml_cliff ml_surest_cliff(const ml_track *track, size_t scale, int side)
     ml_cliff surest = {NAN, 0};
     double errors = ML_SURE_ERRORS;
     for (int k = -(int)(ML_BAND_SHIFT / track->pace); k * track->pace <= ML_FARTHEST_FOOT; k++) {
-        ml_estimate fall = fall_at(&f, k * track->pace, true);
+        ml_eem_estimate fall = fall_at(&f, k * track->pace, true);
         double least = k * track->pace < ML_NARROW_CREST ? ML_CLEAR_CLIFF : ML_STEEP_CLIFF;
         if (ml_exceeds(fall, least, errors)) {
             surest = (ml_cliff){k * track->pace, fall.mean};

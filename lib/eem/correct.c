@@ -2,6 +2,7 @@
 #include <gsl/gsl_cblas.h>
 #include <math.h>
 
+#include "core/cells.h"
 #include "eem/bands.h"
 #include "eem/blank.h"
 #include "eem/inner_filter.h"
@@ -74,14 +75,6 @@ static void calibrate(ml_work *work, size_t s, void *shared)
                 return;
             }
         }
-}
-
-static bool only_marks_missing_cells(const ml_tensor *W)
-{
-    for (size_t c = 0, size = ml_tensor_size(W); c < size; c++)
-        if (W->data[c] != 0 && W->data[c] != 1)
-            return false;
-    return true;
 }
 
 /* A weight is one over the noise of its cell, so it is divided by the cell's gain. A cell of weight
@@ -193,7 +186,7 @@ static void correct(ml_work *work, const ml_eem_scans *raw, const ml_eem_options
     if (ml_failed(work))
         return;
     ml_work_each(work, c.samples, calibrate, &c);
-    bool rescale_weights = W && !only_marks_missing_cells(raw->cell_weights);
+    bool rescale_weights = W && !ml_only_marks_missing(raw->cell_weights);
     if (W)
         carry_weights(&c, rescale_weights, weights);
     settle_bands(work, &c, options, result->bands);

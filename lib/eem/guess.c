@@ -61,7 +61,7 @@ static double magnitude_near(const ml_eem_survey *survey, size_t column, double 
 /* The geometric mean over the cells, which is 1.3 to 2.5 standard deviations of the noise. */
 static double usual_roughness(const ml_eem_survey *survey)
 {
-    ml_tally logarithms = {0};
+    ml_eem_tally logarithms = {0};
     for (size_t c = 0; c < survey->grid->rows * survey->grid->columns; c++)
         ml_add_to_tally(&logarithms, survey->roughness[0].values[c]);
     return exp(logarithms.sum / logarithms.count);

@@ -44,13 +44,13 @@ static section section_at(const ml_track *track, size_t j, ml_scatter_band span,
  * Gaussian does so by (distance / deviation)^2 / 2 of its height at the most. */
 static bool stands_above(const ml_track *track, double distance)
 {
-    ml_tally shares = {0};
+    ml_eem_tally shares = {0};
     for (size_t j = 0; j < track->columns; j++) {
         section s = section_at(track, j, (ml_scatter_band){distance, distance}, 0);
         ml_add_to_tally(&shares, (s.value - s.chord) / (fmax(fabs(s.value), s.ends / 2) +
                                                         ML_DARK * track->survey->bright));
     }
-    ml_estimate share = ml_mean_of_tally(shares, pow(ML_LEAST_CREST, 2));
+    ml_eem_estimate share = ml_mean_of_tally(shares, pow(ML_LEAST_CREST, 2));
     return ml_exceeds(share, fmax(ML_LEAST_CREST, pow(distance / ML_NARROW_PEAK_NM, 2) / 2),
                       ML_SURE_ERRORS);
 }

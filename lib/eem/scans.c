@@ -4,6 +4,7 @@
 #include <gsl/gsl_sort_double.h>
 #include <math.h>
 
+#include "core/cells.h"
 #include "eem/tuning.h"
 
 bool ml_are_wavelengths(const double *values, size_t count)
@@ -37,24 +38,16 @@ static const double *sorted_axis(ml_work *work, const double *values, size_t cou
     return rising;
 }
 
-static bool weights_fit(const ml_tensor *W, const ml_tensor *A)
-{
-    for (size_t n = 0; W && n < A->order; n++)
-        if (W->order != A->order || !W->data || (W->shape[n] != 1 && W->shape[n] != A->shape[n]))
-            return false;
-    return true;
-}
-
 ml_eem_grid ml_eem_grid_of(ml_work *work, const ml_eem_scans *scans, const char *what)
 {
-    const ml_tensor *A = &scans->intensities;
+    const ml_tensor *A = &scans->intensities, *W = scans->cell_weights;
     if (A->order != 3 || !A->data || ml_tensor_size(A) == 0)
         ml_fail(work, ML_ERROR_INPUT, "%s must be a tensor of sample x emission x excitation",
                 what);
-    else if (!weights_fit(scans->cell_weights, A))
+    else if (W && !(W->data && ml_repeats_to(W, A)))
         ml_fail(work, ML_ERROR_INPUT,
                 "cell_weights is %s, and %s are %s; give each mode that size, or 1",
-                ml_shape_text(scans->cell_weights).text, what, ml_shape_text(A).text);
+                ml_shape_text(W).text, what, ml_shape_text(A).text);
     if (ml_failed(work))
         return (ml_eem_grid){0};
     ml_eem_grid grid = {.rows = A->shape[1], .columns = A->shape[2]};
@@ -68,10 +61,7 @@ ml_eem_grid ml_eem_grid_of(ml_work *work, const ml_eem_scans *scans, const char 
 double ml_eem_weight(const ml_eem_scans *scans, size_t sample, size_t row, size_t column)
 {
     const ml_tensor *W = scans->cell_weights;
-    if (!W)
-        return 1;
-    const size_t *n = W->shape;
-    return W->data[(sample % n[0] * n[1] + row % n[1]) * n[2] + column % n[2]];
+    return W ? ml_cell_at(W, (size_t[ML_MAX_ORDER]){sample, row, column}) : 1;
 }
 
 ml_short_text ml_sample_text(const char *const *names, size_t sample)

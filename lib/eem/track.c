@@ -33,15 +33,15 @@ size_t ml_track_row(const ml_track *track, size_t column, double offset)
                                                                                     : SIZE_MAX;
 }
 
-void ml_add_to_tally(ml_tally *tally, double x)
+void ml_add_to_tally(ml_eem_tally *tally, double x)
 {
     if (!isnan(x))
-        *tally = (ml_tally){tally->count + 1, tally->sum + x, tally->squares + x * x};
+        *tally = (ml_eem_tally){tally->count + 1, tally->sum + x, tally->squares + x * x};
 }
 
-ml_estimate ml_mean_of_tally(ml_tally tally, double expected_variance)
+ml_eem_estimate ml_mean_of_tally(ml_eem_tally tally, double expected_variance)
 {
     double mean = tally.sum / tally.count;
-    return (ml_estimate){mean,
-                         sqrt(tally.squares - tally.sum * mean + expected_variance) / tally.count};
+    return (ml_eem_estimate){mean, sqrt(tally.squares - tally.sum * mean + expected_variance) /
+                                       tally.count};
 }

@@ -24,19 +24,19 @@ size_t ml_track_row(const ml_track *track, size_t column, double offset);
 /* Numbers that were measured at each excitation. Start from zeros; a NaN is passed over. */
 typedef struct {
     double count, sum, squares;
-} ml_tally;
+} ml_eem_tally;
 
 typedef struct {
     double mean, error;
-} ml_estimate;
+} ml_eem_estimate;
 
-void ml_add_to_tally(ml_tally *tally, double x);
+void ml_add_to_tally(ml_eem_tally *tally, double x);
 
 /* One more number, of the variance that is expected, steadies the standard error of a few. */
-ml_estimate ml_mean_of_tally(ml_tally tally, double expected_variance);
+ml_eem_estimate ml_mean_of_tally(ml_eem_tally tally, double expected_variance);
 
 /* Whether the mean is above the limit, and above zero by so many standard errors. */
-static inline bool ml_exceeds(ml_estimate x, double limit, double errors)
+static inline bool ml_exceeds(ml_eem_estimate x, double limit, double errors)
 {
     return x.mean > limit && x.mean > errors * x.error;
 }

@@ -2,6 +2,7 @@
 #ifndef ML_IO_WALK_H
 #define ML_IO_WALK_H
 
+#include "core/cells.h"
 #include "core/work.h"
 
 /* An odometer whose last wheel turns fastest. */
@@ -9,15 +10,6 @@ typedef struct {
     size_t order, offset;
     size_t shape[ML_MAX_ORDER], stride[ML_MAX_ORDER], index[ML_MAX_ORDER];
 } ml_walk;
-
-/* The cells between one index of the mode and the next. */
-static inline size_t ml_stride(const ml_tensor *tensor, size_t mode)
-{
-    size_t stride = 1;
-    for (size_t n = mode + 1; n < tensor->order; n++)
-        stride *= tensor->shape[n];
-    return stride;
-}
 
 /* With the last index fastest, or as Fortran and MATLAB store arrays, with the first. */
 static inline ml_walk ml_walk_over(const ml_tensor *tensor, bool first_fastest)

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "tensor/cells.h"
+#include "core/cells.h"
 
 static void check_scale(ml_work *work, const gsl_vector *scale, size_t n, const ml_tensor *shape,
                         const char *owner)

@@ -6,7 +6,7 @@
 #include <multilin/scores.h>
 #include <stdio.h>
 
-#include "cpd/tuning.h"
+#include "cpd/scores/tuning.h"
 #include "linalg/linalg.h"
 
 /* The samples that have both scores and a concentration of the compound. */

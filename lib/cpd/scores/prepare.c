@@ -2,8 +2,8 @@
  * went through. */
 #include <math.h>
 
+#include "core/cells.h"
 #include "cpd/scores/scores.h"
-#include "tensor/cells.h"
 #include "tensor/data.h"
 #include "tensor/preprocessing.h"
 
@@ -107,9 +107,7 @@ static void centre_within(const ml_centring *step, const gsl_vector *scale, size
                           const ml_new_samples *samples)
 {
     const ml_tensor *A = &samples->A;
-    size_t length = A->shape[n], stride = 1, count = ml_tensor_size(A);
-    for (size_t m = n + 1; m < A->order; m++)
-        stride *= A->shape[m];
+    size_t length = A->shape[n], stride = ml_stride(A, n), count = ml_tensor_size(A);
     for (size_t block = 0; block < count; block += length * stride)
         for (size_t k = 0; k < stride; k++)
             centre_fibre(step, scale,

@@ -2,11 +2,11 @@
 #include <float.h>
 #include <math.h>
 
+#include "core/cells.h"
 #include "cpd/part.h"
 #include "cpd/scores/scores.h"
+#include "cpd/scores/tuning.h"
 #include "cpd/search/fit.h"
-#include "cpd/tuning.h"
-#include "tensor/cells.h"
 #include "tensor/gramian.h"
 
 /* The terms that are not zero, with unit columns but in the mode of the samples. */

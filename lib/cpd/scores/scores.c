@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "cpd/tuning.h"
-#include "tensor/cells.h"
+#include "core/cells.h"
+#include "cpd/scores/tuning.h"
 #include "tensor/preprocessing.h"
 
 ml_cp_scores_options ml_cp_scores_defaults(void)

@@ -1,8 +1,17 @@
-/* The cells of a caller's array, one by one. Solvers go through data.h instead. */
-#ifndef ML_TENSOR_CELLS_H
-#define ML_TENSOR_CELLS_H
+/* The cells of a caller's array, one by one. Solvers go through tensor/data.h instead. */
+#ifndef ML_CORE_CELLS_H
+#define ML_CORE_CELLS_H
 
 #include "core/size.h"
+
+/* The cells between one index of the mode and the next. */
+static inline size_t ml_stride(const ml_tensor *tensor, size_t mode)
+{
+    size_t stride = 1;
+    for (size_t n = mode + 1; n < tensor->order; n++)
+        stride *= tensor->shape[n];
+    return stride;
+}
 
 /* Moves the indices to the next cell in row-major order. */
 static inline void ml_advance(const ml_tensor *shape, size_t *at)
